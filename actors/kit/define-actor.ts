@@ -1,0 +1,57 @@
+import type { GenericSchema } from "valibot";
+import type { AnyStateMachine } from "xstate";
+import type { EventType } from "./events.ts";
+import type { Host } from "./host.ts";
+
+/** A `filter` has the events that it does not consume passed on for it, unchanged and in order. */
+export type ActorKind = "reader" | "printer" | "filter" | "connector" | "trigger" | "service";
+
+/** The `input` of every actor's machine. */
+export interface ActorInput<Settings, Saved = unknown> {
+  settings: Settings;
+  host: Host;
+  /** What `save` returned in the definition that this one replaces. */
+  saved?: Saved;
+}
+
+export interface ActorDefinition<Settings = unknown> {
+  kind: ActorKind;
+  /** Raise it when what `save` returns changes its shape. */
+  version: number;
+  /** One sentence, for the reference page and for editors. */
+  description: string;
+  /** A strict object schema, so that a misspelt setting is an error. */
+  settings: GenericSchema<unknown, Settings>;
+  /** The events that the machine is sent. */
+  consumes: readonly EventType[];
+  /** Left out, a filter emits the types that it consumed, and any other kind emits nothing. */
+  emits?: readonly EventType[];
+  logic: AnyStateMachine;
+  /** Finds what a schema cannot, such as a missing file, before anything starts. */
+  check?(settings: Settings, context: CheckContext): SettingProblem[];
+  /** Plain data to hand to the next definition in a hot swap. */
+  save?(context: never): unknown;
+  /** Converts what an older version saved. */
+  migrate?(saved: unknown, version: number): unknown;
+}
+
+export interface CheckContext {
+  resolve(path: string): string;
+  hasMqtt: boolean;
+  hasHttp: boolean;
+  /** The tree's readers, each with its groups. */
+  readers: ReadonlyMap<string, readonly string[]>;
+}
+
+export interface SettingProblem {
+  /** Where in the actor's settings, such as `["include", 0]`. */
+  path: readonly (string | number)[];
+  message: string;
+}
+
+export function defineActor<Settings>(definition: ActorDefinition<Settings>): ActorDefinition<Settings> {
+  return definition;
+}
+
+/** Built-in types by name. Each is imported only when a tree names it. */
+export type Catalog = Record<string, () => Promise<{ default: ActorDefinition }>>;

@@ -1,0 +1,18 @@
+/** Where a device is. Any byte protocol runs over any of the three. */
+export type LinkAddress =
+  | { kind: "tcp"; host: string; port: number }
+  | { kind: "listen"; host: string; port: number }
+  | { kind: "serial"; path: string; baud: number };
+
+/** One connection to a device. It stays silent until `onData` is called, so no early byte is missed. */
+export interface Link {
+  write(bytes: Uint8Array): void;
+  onData(listener: (chunk: Buffer) => void): void;
+  /** Called once when the other side goes away or the link fails, and not after `close`. */
+  onClose(listener: (reason: Error) => void): void;
+  /** Frees the port. Safe to call twice. */
+  close(): void;
+}
+
+/** Resolves once connected; for `listen`, once a device has dialled in. The signal closes the link. */
+export type OpenLink = (address: LinkAddress, signal: AbortSignal) => Promise<Link>;
