@@ -1,0 +1,3 @@
+import type { Catalog } from "../kit/define-actor.ts";
+
+export const filters: Catalog = {};
