@@ -10,11 +10,19 @@ export interface Table<Value> {
 }
 
 export interface OutboxEntry {
-  /** Rises by one with each entry of a queue, and is never used twice. */
+  /**
+   * The random identity of the process run that appended the entry. A receiver tells repeats by `run` and
+   * `seq` together, keeping one high-water mark per run: a data folder that was re-flashed, restored or
+   * cloned counts through the same numbers again, but never under the same run.
+   */
+  run: string;
+  /** Starts at 1 and rises by one with each entry of a queue, across runs. Dropped entries leave gaps. */
   seq: number;
   payload: Uint8Array;
   /** Wall time of the append. */
   queuedAt: number;
+  /** `clock.now()` at the append. Comparable only within one run, where it outlasts a step of the wall clock. */
+  monotonic: number;
 }
 
 export interface OutboxStats {
@@ -30,12 +38,15 @@ export interface OutboxStats {
 
 /** A durable queue. Entries become visible when committed, and stay until acknowledged. */
 export interface Outbox {
-  /** Random, and new with each data folder: tells a re-flashed gateway from one that repeats itself. */
-  readonly identity: string;
+  /** The `run` of entries appended now. Waiting entries may be of earlier runs: send each under its own. */
+  readonly run: string;
   append(payload: Uint8Array): void;
-  /** The oldest entries after `seq`, within both limits, but at least one if any waits. */
+  /**
+   * The oldest entries after `seq`, within both limits, but at least one if any waits.
+   * They are all of one run, so a batch names its run once.
+   */
   peek(afterSeq: number, maxEntries: number, maxBytes: number): OutboxEntry[];
-  /** Removes every entry up to and including `seq`. */
+  /** Removes every entry up to and including `seq`. First check that the receiver's word is about that entry's run. */
   acknowledge(seq: number): void;
   /** Moves one entry out of the way, keeping it and the reason for a person to look at. */
   setAside(seq: number, reason: string): void;
