@@ -87,3 +87,13 @@ export function countReads(event: WireEvent): number {
   if (event.type === "reads" || event.type === "view") return event.reads.length;
   return event.type === "delta" ? event.arrived.length + event.departed.length : 0;
 }
+
+export function stamp(event: Unstamped, source: string, wall: number): WireEvent {
+  if (event.source !== undefined && event.time !== undefined) return event as WireEvent;
+  // The stamp comes first so that it leads a line of JSON.
+  const stamped = { type: event.type, source, time: "" };
+  return Object.assign(stamped, event, {
+    source: event.source ?? source,
+    time: event.time ?? new Date(wall).toISOString(),
+  });
+}
