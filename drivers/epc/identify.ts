@@ -1,0 +1,36 @@
+import { readTag } from "./binary.ts";
+import { attempt } from "./invalid.ts";
+import { schemeOf } from "./schemes.ts";
+import { identityUri, rawUri } from "./urn.ts";
+
+const TOGGLE_BIT = 0x100;
+const GENERATION_SIZE = 16_384;
+/** A PC word counts at most 31 words. */
+const LONGEST_CACHED = 124;
+
+// Two generations: what is still being read moves up to the young one, and the old one is dropped whole.
+let young = new Map<string, string>();
+let old = new Map<string, string>();
+
+/** The pure identity URI of an EPC, or else its raw URI. Never throws. */
+export function identify(hex: string, pc?: number): string {
+  if (pc !== undefined && pc & TOGGLE_BIT) return rawUri(hex.toUpperCase(), pc & 0xff);
+  return young.get(hex) ?? remember(hex);
+}
+
+function remember(hex: string): string {
+  if (hex.length > LONGEST_CACHED) return idOf(hex);
+  // A slice of a string keeps all of that string alive, so the cache holds a copy.
+  const key = Buffer.from(hex).toString();
+  const id = old.get(key) ?? idOf(key);
+  if (young.size >= GENERATION_SIZE) [old, young] = [young, new Map()];
+  young.set(key, id);
+  return id;
+}
+
+function idOf(text: string): string {
+  const hex = text.toUpperCase();
+  const scheme = /^[0-9A-F]+$/.test(hex) ? schemeOf(hex) : undefined;
+  const tag = scheme && attempt(() => readTag(hex, scheme));
+  return tag ? identityUri(tag.identity) : rawUri(hex);
+}
