@@ -1,3 +1,5 @@
 import type { Catalog } from "../kit/define-actor.ts";
 
-export const connectors: Catalog = {};
+export const connectors: Catalog = {
+  "connector.file": () => import("./file.ts"),
+};

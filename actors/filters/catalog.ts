@@ -1,3 +1,6 @@
 import type { Catalog } from "../kit/define-actor.ts";
 
-export const filters: Catalog = {};
+export const filters: Catalog = {
+  "filter.delta": () => import("./delta.ts"),
+  "filter.smoothing": () => import("./smoothing.ts"),
+};
