@@ -1,3 +1,5 @@
 import type { Catalog } from "../kit/define-actor.ts";
 
-export const readers: Catalog = {};
+export const readers: Catalog = {
+  "reader.line": () => import("./line.ts"),
+};

@@ -10,7 +10,7 @@ export interface Link {
   onData(listener: (chunk: Buffer) => void): void;
   /** Called once when the other side goes away or the link fails, and not after `close`. */
   onClose(listener: (reason: Error) => void): void;
-  /** Frees the port. Safe to call twice. */
+  /** Frees the port, and drops what is still unsent. Safe to call twice. */
   close(): void;
 }
 

@@ -1,0 +1,35 @@
+import { identify } from "../../drivers/epc/identify.ts";
+import type { Sighting } from "../../drivers/reader.ts";
+import type { Read } from "../kit/events.ts";
+import type { Host } from "../kit/host.ts";
+
+export const LARGEST_BATCH = 500;
+
+/** Gathers sightings into `reads` events, in order. */
+export class Batch {
+  readonly #host: Host;
+  #reads: Read[] = [];
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  /** Runs for every read. */
+  add({ hex, pc, antenna, rssi, count, tid, readerTime }: Sighting): void {
+    const read: Read = { hex, id: identify(hex, pc), reader: this.#host.name };
+    if (antenna !== undefined) read.antenna = antenna;
+    if (rssi !== undefined) read.rssi = rssi;
+    if (count !== undefined) read.count = count;
+    if (tid !== undefined) read.tid = tid;
+    if (readerTime !== undefined) read.readerTime = readerTime;
+    if (this.#reads.push(read) >= LARGEST_BATCH) this.flush();
+  }
+
+  flush(): void {
+    const reads = this.#reads;
+    if (reads.length === 0) return;
+    this.#reads = [];
+    this.#host.count("reads", reads.length);
+    this.#host.emit({ type: "reads", reads });
+  }
+}
