@@ -1,6 +1,4 @@
-import * as v from "valibot";
 import type { Read } from "../kit/events.ts";
-import { about, integer } from "../kit/settings.ts";
 
 export const GROUPINGS = ["tag", "reader", "antenna"] as const;
 
@@ -11,8 +9,4 @@ export type Grouping = (typeof GROUPINGS)[number];
 export function keyOf(read: Read, by: Grouping): string {
   if (by === "tag") return read.id;
   return by === "reader" ? `${read.id} ${read.reader}` : `${read.id} ${read.reader} ${read.antenna ?? 0}`;
-}
-
-export function maxTags(whenFull: string) {
-  return about(`The most tags kept track of at once. ${whenFull}`, v.optional(integer(1, 500_000), 50_000));
 }

@@ -71,3 +71,18 @@ export function definePerReadFilter<Settings>({
 export function withProps(read: Read, props: Read["props"]): Read {
   return { ...read, props: { ...read.props, ...props } };
 }
+
+type Test = (read: Read) => boolean;
+
+function anyOf(tests: readonly Test[], read: Read): boolean {
+  for (const test of tests) if (test(read)) return true;
+  return false;
+}
+
+/** Passes what is included and not excluded. Without `include`, everything is included. */
+export function includeExclude(include: readonly Test[] | undefined, exclude: readonly Test[]): Judge {
+  return (read) => {
+    if (include && !anyOf(include, read)) return "not included";
+    return anyOf(exclude, read) ? "excluded" : read;
+  };
+}

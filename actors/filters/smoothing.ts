@@ -4,7 +4,8 @@ import { type ActorInput, defineActor } from "../kit/define-actor.ts";
 import type { DrainEvent, ReadsEvent } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { about, integer, period } from "../kit/settings.ts";
-import { GROUPINGS, maxTags } from "./keys.ts";
+import { maxTags, reportDropped } from "./capacity.ts";
+import { GROUPINGS } from "./keys.ts";
 import { Presence, type SavedSighting } from "./presence.ts";
 import { nextSweep } from "./silence.ts";
 
@@ -25,7 +26,7 @@ const settings = v.strictObject({
     "Whether the view lists a tag once, once for each reader that sees it, or once for each antenna.",
     v.optional(v.picklist(GROUPINGS), "tag"),
   ),
-  maxTags: maxTags("Reads of further tags are dropped and counted."),
+  maxTags: maxTags(),
 });
 
 type Settings = v.InferOutput<typeof settings>;
@@ -56,10 +57,7 @@ const logic = setup({
   delays: { wake: ({ context }) => Math.max(0, context.wakeAt - context.host.clock.now()) },
   actions: {
     absorb({ context: { presence, host, settings } }, batch: ReadsEvent) {
-      const dropped = presence.absorb(batch);
-      if (dropped === 0) return;
-      host.count("dropped", dropped);
-      host.fault(`Over ${settings.maxTags} tags are in range, and new ones are dropped. Raise maxTags.`);
+      reportDropped(host, presence.absorb(batch), settings.maxTags);
     },
     expire({ context: { presence, host, settings, wakeAt } }) {
       presence.expire(wakeAt);
