@@ -1,0 +1,54 @@
+import * as v from "valibot";
+import { quote, ReadpointError } from "../../drivers/errors.ts";
+import { llrpDriver } from "../../drivers/llrp/driver.ts";
+import { LLRP_PORT } from "../../drivers/llrp/protocol.ts";
+import { MOST_ANTENNAS } from "../../drivers/llrp/radio.ts";
+import { about, integer, parseDuration, parsed, period } from "../kit/settings.ts";
+import { defineReader } from "./define-reader.ts";
+
+const antennas = v.pipe(v.array(integer(1, MOST_ANTENNAS)), v.minLength(1), v.maxLength(MOST_ANTENNAS));
+
+const dBm = v.pipe(v.number(), v.minValue(-10), v.maxValue(40));
+const antennaKey = v.pipe(v.string(), v.regex(/^[1-9]\d{0,2}$/, "Name an antenna by its number, such as 1."));
+const power = v.union(
+  [dBm, v.record(antennaKey, dBm)],
+  ({ input }) => `${quote(input)} is not a power. Give dBm from -10 to 40, such as 27.5 or {1: 27, 2: 20}.`,
+);
+
+const keepalive = parsed((text) => {
+  const ms = parseDuration(text);
+  if (ms >= 100 && ms <= 600_000) return ms;
+  throw new ReadpointError("invalid", `${quote(text)} is out of range. Give a period from 100ms to 10m.`);
+});
+
+export default defineReader({
+  description: "Reads a fixed reader that speaks LLRP, such as an Impinj Speedway or a Zebra FX.",
+  address: { port: LLRP_PORT },
+  settings: {
+    antennas: about(
+      "The antenna ports to read with, such as [1, 2]. All, if left out.",
+      v.optional(antennas),
+    ),
+    power: about(
+      "Transmit power in dBm, for all antennas or by antenna. The reader's strongest level not above it is used.",
+      v.optional(power),
+    ),
+    channel: about(
+      "The channel, counted from 1, in a region with fixed frequencies. The reader's own, if left out.",
+      v.optional(integer(1, 65_535)),
+    ),
+    keepalive: about(
+      "How often the reader shows that it is alive. In an empty field, a departure waits for the next keepalive.",
+      v.optional(keepalive, "1s"),
+    ),
+    hold: about(
+      "Whether a reader that can do so keeps its reads while the link is down, and sends them afterwards.",
+      v.optional(v.boolean(), true),
+    ),
+    firstTagWithin: about(
+      "How long a new connection may bring no tag before a no-tags event says so.",
+      v.optional(period, "5m"),
+    ),
+  },
+  driver: llrpDriver,
+});
