@@ -1,0 +1,115 @@
+import assert from "node:assert/strict";
+import { getEventListeners, once } from "node:events";
+import { connect, createServer } from "node:net";
+import { test } from "node:test";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { openLink } from "../../../drivers/link/open.ts";
+import { freePort } from "../../support/scratch.ts";
+import { until } from "../../support/wait.ts";
+import { descriptors, onLinux } from "./descriptors.ts";
+
+const host = "127.0.0.1";
+const ended = (link) => new Promise((resolve) => link.onClose(resolve));
+
+async function device(t, onSocket) {
+  const sockets = [];
+  const server = createServer((socket) => {
+    sockets.push(socket.on("error", () => {}));
+    onSocket(socket);
+  });
+  await once(server.listen(0, host), "listening");
+  t.after(async () => {
+    for (const socket of sockets) socket.destroy();
+    await once(server.close(), "close");
+  });
+  return { kind: "tcp", host, port: server.address().port };
+}
+
+test("what a device says before anyone listens, and just before it hangs up, all arrives", async (t) => {
+  let sent: Promise<unknown>;
+  const address = await device(t, (socket) => {
+    sent = once(socket.end("hello"), "finish");
+  });
+  const { signal } = new AbortController();
+  const link = await openLink(address, signal);
+  await until("the greeting", () => sent);
+  let heard = "";
+  link.onData((chunk) => {
+    heard += chunk;
+  });
+  assert.match((await ended(link)).message, /closed the connection/);
+  assert.equal(heard, "hello");
+  assert.match((await ended(link)).message, /closed the connection/, "a late listener is told too");
+  assert.equal(getEventListeners(signal, "abort").length, 0);
+});
+
+test("a link that we close reports nothing", async (t) => {
+  let gone = false;
+  const address = await device(t, (socket) => socket.resume().on("close", () => (gone = true)));
+  const link = await openLink(address, t.signal);
+  const reasons = [];
+  link.onClose((reason) => reasons.push(reason));
+  link.close();
+  link.close();
+  link.write(Buffer.from("late"));
+  await until("the device to notice", () => gone);
+  assert.deepEqual(reasons, []);
+});
+
+test("a refused connection names the address and the remedy", async (t) => {
+  const port = await freePort();
+  await assert.rejects(openLink({ kind: "tcp", host, port }, t.signal), {
+    code: "unavailable",
+    message: new RegExp(`^127.0.0.1:${port} refused the connection. Check the port`),
+  });
+});
+
+test("a connection that is not made in time is given up", async (t) => {
+  const address = await device(t, () => {});
+  t.mock.timers.enable({ apis: ["setTimeout"] });
+  const opening = openLink(address, t.signal);
+  t.mock.timers.tick(10_000);
+  await assert.rejects(opening, /cannot be reached/);
+});
+
+test("a device that stops reading does not fill our memory", async (t) => {
+  const link = await openLink(await device(t, (socket) => socket.pause()), t.signal);
+  const megabyte = Buffer.alloc(2 ** 20);
+  for (let sent = 0; sent < 64; sent++) link.write(megabyte);
+  assert.match((await ended(link)).message, /takes no more data/);
+});
+
+test("a device dials in, and a second one is refused meanwhile", async (t) => {
+  const port = await freePort();
+  const opening = openLink({ kind: "listen", host, port }, t.signal);
+  await nextTurn();
+  const caller = connect(port, host);
+  t.after(() => caller.destroy());
+  const link = await opening;
+  link.write(Buffer.from("hi"));
+  assert.equal(String(await once(caller, "data")), "hi");
+  await assert.rejects(once(connect(port, host), "connect"), { code: "ECONNREFUSED" });
+  link.close();
+});
+
+test("a port that is taken is named", async (t) => {
+  const address = await device(t, () => {});
+  await assert.rejects(openLink({ ...address, kind: "listen" }, t.signal), /is already in use/);
+});
+
+test("an abort at any moment of opening leaves no socket", onLinux, async (t) => {
+  const tcp = await device(t, (socket) => socket.resume());
+  const before = descriptors(/^socket:/);
+  const listen = { kind: "listen", host, port: await freePort() };
+  const refusing = { kind: "tcp", host, port: await freePort() };
+  for (const address of [tcp, refusing, listen, { ...listen, host: "localhost" }]) {
+    for (let turns = 0; turns < 8; turns++) {
+      const abort = new AbortController();
+      const opening = openLink(address, abort.signal).catch(() => {});
+      for (let turn = 0; turn < turns; turn++) await nextTurn();
+      abort.abort();
+      await opening;
+    }
+  }
+  await until("every socket to be closed", () => descriptors(/^socket:/) <= before);
+});
