@@ -23,7 +23,7 @@ export default defineTrackingFilter({
       "A crossing is reported once the tag has stayed on the far side this long, or is gone from there.",
       v.optional(duration, "2s"),
     ),
-    ...trackingSettings({ window: "300ms", hysteresis: 3, lostAfter: "2s" }),
+    ...trackingSettings({ window: "500ms", hysteresis: 3, lostAfter: "2s" }),
   }),
   check: ({ outside, inside }, context) => checkZones({ outside, inside }, [], context),
   policy: ({ outside, inside, settle, ...rules }, host) => ({

@@ -76,7 +76,7 @@ export class Presence {
   get due(): number {
     let earliest = Number.POSITIVE_INFINITY;
     for (const { reader, lanes } of this.#fields.values()) {
-      const since = this.#host.coverage(reader)?.since ?? Number.POSITIVE_INFINITY;
+      const since = this.#host.coverage(reader)?.since ?? Number.NEGATIVE_INFINITY;
       for (const { oldest } of lanes.values()) {
         if (oldest) earliest = Math.min(earliest, Math.max(oldest.at, since));
       }

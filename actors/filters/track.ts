@@ -69,11 +69,13 @@ function signalOf(track: Track, zone: string, read: Read, now: number): Signal {
 /** Whether a zone hears the tag at least as well as all others, and better than the holder by the margin. */
 function leads(signal: Signal, { signals, holder }: Track, now: number, rules: TrackRules): boolean {
   for (const rival of signals) {
-    if (rival === signal) continue;
-    const silent = rival === holder ? rules.silence(rival, now) : now - rival.at;
-    if (silent >= rules.lostAfter) continue;
-    const level = rival.rssi - (FADE * Math.max(silent, 0)) / rules.window;
-    if (signal.rssi < level + (rival === holder ? rules.hysteresis : 0)) return false;
+    const margin = rival === holder ? rules.hysteresis : 0;
+    if (rival !== signal && signal.rssi < level(rival, now - rival.at, rules) + margin) return false;
   }
-  return true;
+  // Asked last, as it costs most: the holder may be silent only because its reader is offline.
+  return !holder || signal.rssi >= level(holder, rules.silence(holder, now), rules) + rules.hysteresis;
+}
+
+function level({ rssi }: Signal, silent: number, { lostAfter, window }: TrackRules): number {
+  return silent >= lostAfter ? Number.NEGATIVE_INFINITY : rssi - (FADE * Math.max(silent, 0)) / window;
 }

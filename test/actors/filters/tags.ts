@@ -1,3 +1,6 @@
+import { resolve } from "node:path";
+import * as v from "valibot";
+
 export function idOf(serial) {
   return `urn:epc:id:sgtin:0614141.812345.${serial}`;
 }
@@ -22,4 +25,10 @@ export async function keepSeeing(actor, ms, ...reads) {
     see(actor, ...reads);
     await actor.advance(100);
   }
+}
+
+/** What a definition's `check` finds, in a tree with the readers door and desk. */
+export function problemsOf(definition, settings) {
+  const readers = new Map(["door", "desk"].map((name) => [name, []]));
+  return definition.check(v.parse(definition.settings, settings), { resolve, readers });
 }
