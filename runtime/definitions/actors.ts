@@ -1,0 +1,66 @@
+import type { CheckContext } from "../../actors/kit/define-actor.ts";
+import { messageOf } from "../../drivers/errors.ts";
+import { type ChildSpec, ROOT, type SupervisorSpec, supervisor, worker } from "../supervision/spec.ts";
+import { type Declared, type DeclaredWorker, declareActors } from "./declarations.ts";
+import { resolveNames, type Sources } from "./names.ts";
+import type { Problems } from "./problems.ts";
+import type { FindType } from "./types.ts";
+import type { Value } from "./values.ts";
+import { checkWires } from "./wires.ts";
+
+/** What an `actors` section needs to know of the gateway around it. */
+export interface Surroundings extends Omit<CheckContext, "readers"> {
+  findType: FindType;
+}
+
+/** Checks an `actors` section whole. The specs are complete only if `problems` stays empty. */
+export async function checkActors(
+  section: Value,
+  surroundings: Surroundings,
+  problems: Problems,
+): Promise<SupervisorSpec> {
+  const { findType, ...context } = surroundings;
+  const declared = await declareActors(section, findType, problems);
+  const sources = resolveNames(declared, problems);
+  checkWires(sources, problems);
+
+  const workers = [...sources.keys()];
+  // An actor of an unknown type may be a reader, and checks that name it should not fail as well.
+  const readers = workers.filter(({ definition }) => (definition?.kind ?? "reader") === "reader");
+  const groupsByReader = new Map(readers.map((reader) => [reader.name, groupsOf(reader)]));
+  for (const actor of workers) runOwnCheck(actor, { ...context, readers: groupsByReader });
+
+  return supervisor({ name: ROOT, children: specsOf(declared, sources) });
+}
+
+function runOwnCheck({ definition, settings }: DeclaredWorker, context: CheckContext): void {
+  if (!definition?.check || !settings) return;
+  let found: ReturnType<typeof definition.check>;
+  try {
+    found = [...definition.check(settings.output, context)];
+  } catch (error) {
+    found = [{ path: [], message: messageOf(error) }];
+  }
+  for (const problem of found) settings.report(problem);
+}
+
+function groupsOf({ groups }: Declared): string[] {
+  return [...new Set(groups.map(({ text }) => text))];
+}
+
+function specsOf(actors: readonly Declared[], sources: Sources): ChildSpec[] {
+  return actors.flatMap((actor): ChildSpec[] => {
+    const shared = { name: actor.name, groups: groupsOf(actor) };
+    if (actor.role === "supervisor") {
+      return [supervisor({ ...actor.flags, ...shared, children: specsOf(actor.children, sources) })];
+    }
+    const { type, definition, settings, flags } = actor;
+    if (!type || !definition || !settings) return [];
+    const from = (sources.get(actor) ?? []).flatMap(({ kind, written, senders }) =>
+      kind === "supervisor" ? senders.map(({ name }) => name) : [written.text],
+    );
+    return [
+      worker({ ...flags, ...shared, type, definition, settings: settings.output, from: [...new Set(from)] }),
+    ];
+  });
+}

@@ -1,0 +1,121 @@
+import type { ActorDefinition } from "../../actors/kit/define-actor.ts";
+import type { EventType } from "../../actors/kit/events.ts";
+import { quote } from "../../drivers/errors.ts";
+import type { DeclaredWorker } from "./declarations.ts";
+import type { Source, Sources } from "./names.ts";
+import type { Problems } from "./problems.ts";
+import { either } from "./suggest.ts";
+import { itemsOf, show } from "./values.ts";
+
+type Types = readonly EventType[];
+
+function main(types: Types): Types {
+  return types.filter((type) => type !== "status" && type !== "misc");
+}
+
+/** Nearly everything carries status and misc, so they alone make a wire only where a side has nothing else. */
+function canUse(sent: Types, consumed: Types): boolean {
+  const bothMain = main(sent).length > 0 && main(consumed).length > 0;
+  return (bothMain ? main(sent) : sent).some((type) => consumed.includes(type));
+}
+
+function emitted({ kind, consumes, emits }: ActorDefinition, received: Types): Types {
+  if (kind !== "filter") return emits ?? [];
+  return emits ? [...new Set([...emits, ...received.filter((type) => !consumes.includes(type))])] : received;
+}
+
+function remedy(sent: Types, consumed: Types): string {
+  const [reads, view] = [sent.includes("reads"), sent.includes("view")];
+  if (reads && consumed.includes("view")) return "Put a filter.smoothing between them.";
+  if (view && consumed.includes("delta")) return "Put a filter.delta between them.";
+  if (reads && consumed.includes("delta"))
+    return "Put a filter.smoothing and then a filter.delta between them.";
+  return `Name an actor that emits ${list(consumed)}.`;
+}
+
+function list(types: Types): string {
+  return either(main(types).length > 0 ? main(types) : types) || "nothing";
+}
+
+function describe(sender: DeclaredWorker, { kind, written }: Source): string {
+  return kind === "actor" ? quote(sender.name) : `${quote(sender.name)} (in ${show(written)})`;
+}
+
+/** Checks that events can flow: every consumer has a source that it can use, and nothing feeds itself. */
+export function checkWires(sources: Sources, problems: Problems): void {
+  /** What each actor emits. Unknown where a problem is already listed, which keeps those downstream quiet. */
+  const outputs = new Map<DeclaredWorker, Types | undefined>();
+  /** The wires that led here, each from a receiver up to one of its senders. */
+  const trail: { receiver: DeclaredWorker; source: Source }[] = [];
+  const visiting = new Set<DeclaredWorker>();
+  const looping = new Set<DeclaredWorker>();
+
+  function reportLoop(start: DeclaredWorker): void {
+    const loop = trail.slice(trail.findIndex(({ receiver }) => receiver === start));
+    const known = loop.some(({ receiver }) => looping.has(receiver));
+    for (const { receiver } of loop) looping.add(receiver);
+    if (known || !loop[0]) return;
+    const steps = loop
+      .toReversed()
+      .flatMap(({ receiver, source }) =>
+        source.kind === "actor" ? [receiver.name] : [`${source.kind} ${show(source.written)}`, receiver.name],
+      );
+    const message = `Events would go round in a loop: ${[start.name, ...steps].join(" → ")}. Remove one of these wires.`;
+    problems.add(loop[0].source.written, [...start.path, "from"], message);
+  }
+
+  function receivedFrom(source: Source, receiver: DeclaredWorker): Types | undefined {
+    trail.push({ receiver, source });
+    const sent = source.senders.map(outputOf);
+    trail.pop();
+    const consumed = receiver.definition?.consumes;
+    for (const [index, sender] of source.senders.entries()) {
+      const types = sent[index];
+      if (!types || !consumed || looping.has(receiver) || canUse(types, consumed)) continue;
+      const mismatch = `${describe(sender, source)} emits ${list(types)}, but ${receiver.type} needs ${list(consumed)}.`;
+      problems.add(source.written, [...receiver.path, "from"], `${mismatch} ${remedy(types, consumed)}`);
+      return undefined;
+    }
+    return together(sent);
+  }
+
+  function outputOf(actor: DeclaredWorker): Types | undefined {
+    if (outputs.has(actor)) return outputs.get(actor);
+    if (visiting.has(actor)) {
+      reportLoop(actor);
+      return undefined;
+    }
+    visiting.add(actor);
+    const own = sources.get(actor) ?? [];
+    const received = together(own.map((source) => receivedFrom(source, actor)));
+    const { definition, from } = actor;
+    const complete = received && from && itemsOf(from.value).length === own.length;
+    const known =
+      definition && (complete || definition.kind !== "filter" || definition.consumes.length === 0);
+    outputs.set(actor, known ? emitted(definition, received ?? []) : undefined);
+    return outputs.get(actor);
+  }
+
+  for (const actor of sources.keys()) {
+    checkFrom(actor, problems);
+    outputOf(actor);
+  }
+}
+
+function together(parts: (Types | undefined)[]): Types | undefined {
+  if (parts.length === 0 || parts.includes(undefined)) return undefined;
+  return [...new Set(parts.flatMap((types) => types ?? []))];
+}
+
+function checkFrom({ definition, type, from, at, path }: DeclaredWorker, problems: Problems): void {
+  if (!definition) return;
+  const wired = from !== undefined && itemsOf(from.value).length > 0;
+  // A device is of use with no wire, even if it can take orders over one.
+  const device = definition.kind === "reader" || definition.kind === "printer";
+  if (definition.consumes.length === 0) {
+    if (wired) problems.add(from, [...path, "from"], `${type} takes no events. Remove "from".`);
+  } else if (!wired && !device) {
+    const message = `Nothing is wired to this ${type}. Add "from" with an actor that emits ${list(definition.consumes)}.`;
+    problems.add(from ?? at, path, message);
+  }
+}

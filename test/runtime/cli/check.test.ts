@@ -1,0 +1,49 @@
+import assert from "node:assert/strict";
+import { readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { runToEnd } from "../../support/processes.ts";
+import { scratch } from "../../support/scratch.ts";
+
+const TREE = `version: 1
+id: dock-1
+actors:
+  door: { type: reader.llrp, at: "tcp://127.0.0.1:5084" }
+  mine: { type: ./mine.mjs, from: door }
+  log: { type: connector.file, from: mine, path: reads.jsonl }
+`;
+const MODULE = `import { defineActor } from "readpoint";
+import { strictObject } from "valibot";
+import { createMachine } from "xstate";
+export default defineActor({
+  kind: "filter", version: 1, settings: strictObject({}), consumes: ["reads"], logic: createMachine({}),
+});`;
+
+function folderWith(tree) {
+  const folder = scratch();
+  writeFileSync(join(folder, "tree.yaml"), tree);
+  writeFileSync(join(folder, "mine.mjs"), MODULE);
+  return folder;
+}
+
+test("a valid tree gets one line, and no file is created", async (t) => {
+  const cwd = folderWith(TREE);
+  const run = await runToEnd(t, ["check", "tree.yaml"], { cwd });
+  assert.deepEqual(run, { code: 0, stdout: "tree.yaml is valid: gateway dock-1, 3 actors.\n", stderr: "" });
+  assert.deepEqual(readdirSync(cwd).sort(), ["mine.mjs", "tree.yaml"]);
+});
+
+test("problems go to stderr as lines, and to stdout as JSON", async (t) => {
+  const cwd = folderWith(TREE.replace("llrp", "lrp").replace("from: mine", "from: mien"));
+  const { code, stdout, stderr } = await runToEnd(t, ["check", "tree.yaml", "--json"], { cwd });
+  assert.equal(code, 1);
+  assert.match(stderr, /^tree\.yaml:4: .*"reader\.llrp"\?\ntree\.yaml:6: .*"mine"\?\n$/);
+  const { ok, problems } = JSON.parse(stdout);
+  assert.deepEqual([ok, problems.map(({ line }) => line)], [false, [4, 6]]);
+});
+
+test("a missing file is a problem like any other", async (t) => {
+  const { code, stdout } = await runToEnd(t, ["check", "absent.yaml", "--json"], { cwd: scratch() });
+  assert.equal(code, 1);
+  assert.match(JSON.parse(stdout).problems[0].message, /does not exist/);
+});
