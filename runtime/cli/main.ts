@@ -24,6 +24,13 @@ program
   .argument("<tree>", "the tree file")
   .action(lazily(() => import("./run.ts")));
 
+program
+  .command("check")
+  .description("list every problem in a tree file, without running it")
+  .argument("<file>", "the tree file")
+  .option("--json", "print the result as JSON")
+  .action(lazily(() => import("./check.ts")));
+
 // A reader of our output that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
