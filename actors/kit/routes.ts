@@ -1,3 +1,7 @@
+import * as v from "valibot";
+import { type ErrorCode, messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
+import { decodeText } from "../../drivers/text.ts";
+
 export type Role = "read" | "write" | "admin";
 
 /** The HTTP requests under one prefix. The server has checked access and size before `handle` sees them. */
@@ -6,8 +10,10 @@ export interface Mount {
   prefix: string;
   /** A thrown `ReadpointError` becomes a problem document with the status that suits its code. */
   handle(request: Request): Response | Promise<Response>;
-  /** The role that a request needs. By default `read` for GET, HEAD and OPTIONS, else `write`. */
+  /** The role that a request needs, judged without its body. By default `read` for GET, HEAD and OPTIONS, else `write`. */
   role?(request: Request): Role;
+  /** Needs no token, whatever `role` says. For health checks and static files. */
+  open?: boolean;
   /** In bytes; 1 MiB by default. */
   bodyLimit?: number;
   /** OpenAPI path items by path, for `/api/openapi.json`. */
@@ -20,4 +26,57 @@ export function problem(status: number, title: string, detail: string, type = "a
     status,
     headers: { "content-type": "application/problem+json" },
   });
+}
+
+const STATUSES: Record<ErrorCode, [status: number, title: string]> = {
+  invalid: [400, "Bad Request"],
+  forbidden: [403, "Forbidden"],
+  "not-found": [404, "Not Found"],
+  conflict: [409, "Conflict"],
+  "too-large": [413, "Content Too Large"],
+  unsupported: [501, "Not Implemented"],
+  device: [502, "Bad Gateway"],
+  unavailable: [503, "Service Unavailable"],
+  timeout: [504, "Gateway Timeout"],
+};
+
+/** The problem document for an error, with the status that suits its code. */
+export function problemOf(error: ReadpointError): Response {
+  return problem(...STATUSES[error.code], error.message);
+}
+
+/** A request's JSON body, checked against a schema. Throws an `invalid` error that says what is wrong. */
+export async function readJson<Output>(
+  request: Request,
+  schema: v.GenericSchema<unknown, Output>,
+): Promise<Output> {
+  const text = decodeText(new Uint8Array(await request.arrayBuffer()), "body");
+  let json: unknown;
+  try {
+    // No body is `undefined`, which an optional schema accepts.
+    json = text.trim() === "" ? undefined : JSON.parse(text);
+  } catch (error) {
+    throw new ReadpointError("invalid", `The body is not JSON: ${messageOf(error)}.`);
+  }
+  return checked(json, schema, "body");
+}
+
+/** A request's query parameters, as strings, checked against a schema. */
+export function readQuery<Output>(request: Request, schema: v.GenericSchema<unknown, Output>): Output {
+  return checked(Object.fromEntries(new URL(request.url).searchParams), schema, "query");
+}
+
+function checked<Output>(input: unknown, schema: v.GenericSchema<unknown, Output>, part: string): Output {
+  // Stopping at the first problem keeps a large, wholly wrong body from costing a multiple of its size.
+  const result = v.safeParse(schema, input, { abortEarly: true, message: explain });
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  const path = v.getDotPath(issue);
+  throw new ReadpointError("invalid", `${path ? `${quote(path)} in the` : "The"} ${part}: ${issue.message}`);
+}
+
+function explain({ input, expected, message }: v.BaseIssue<unknown>): string {
+  if (input === undefined) return "this is missing.";
+  if (expected === "never") return "this is not known. Check its spelling.";
+  return message.length > 200 ? `${message.slice(0, 200)}…` : message;
 }

@@ -1,0 +1,122 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import type { Log } from "../../actors/kit/host.ts";
+import type { Mount } from "../../actors/kit/routes.ts";
+import type { Cancel } from "../../drivers/clock.ts";
+import { messageOf, ReadpointError } from "../../drivers/errors.ts";
+import { Access } from "./access.ts";
+import { Exchange } from "./exchange.ts";
+import { listen } from "./listen.ts";
+import { openApiMount } from "./openapi.ts";
+import { Router } from "./router.ts";
+import type { HttpSettings } from "./settings.ts";
+
+export interface HttpFace {
+  /** With the port that was bound, and no trailing slash. */
+  url: string;
+  /** Throws if the prefix is taken. Answers still running a second after the cancel are cut off. */
+  mount(mount: Mount): Cancel;
+  /** Dispatches without a socket, and so without a check of access or size. Never rejects. */
+  handle(request: Request): Promise<Response>;
+  close(): Promise<void>;
+}
+
+export interface HttpOptions {
+  log: Log;
+  /** Makes a path from the settings absolute. */
+  resolve(path: string): string;
+}
+
+const DEFAULT_BODY_LIMIT = 2 ** 20;
+/** What the bodies of all requests together may hold, unless one mount's limit is higher. */
+const ALL_BODIES_LIMIT = 32 * 2 ** 20;
+/** How long running answers get to finish when their mount or the server goes. */
+const GRACE_MS = 1000;
+const REFUSAL_LOG_MS = 60_000;
+
+export async function openHttp(settings: HttpSettings, { log, resolve }: HttpOptions): Promise<HttpFace> {
+  const { server, url } = await listen(settings, resolve);
+  const own = new URL(url);
+  const access = new Access(settings);
+  const router = new Router(log);
+  router.mount(openApiMount(() => router.mounts(), log));
+  const running = new Map<Exchange, Mount | undefined>();
+  const sockets = new Set<Socket>();
+  let bodyBytes = 0;
+
+  async function answer(exchange: Exchange): Promise<void> {
+    let reserved = 0;
+    let response: Response;
+    try {
+      const head = exchange.head(own);
+      const mount = router.find(head);
+      const refusal = access.refusal(head, mount);
+      if (refusal || !mount) return exchange.refuse(refusal ?? (await router.dispatch(head, mount)));
+      running.set(exchange, mount);
+      const limit = mount.bodyLimit ?? DEFAULT_BODY_LIMIT;
+      const request = await exchange.withBody(head, limit, (bytes) => {
+        if (bodyBytes + bytes > Math.max(ALL_BODIES_LIMIT, limit)) throw busy("Too many uploads are running");
+        bodyBytes += bytes;
+        reserved += bytes;
+      });
+      if (router.find(head) !== mount) throw busy(`The actor behind ${mount.prefix} stopped meanwhile`);
+      response = await router.dispatch(request, mount);
+    } catch (error) {
+      return exchange.refuse(router.failure(error, exchange.request));
+    } finally {
+      bodyBytes -= reserved;
+    }
+    await exchange.send(response);
+  }
+
+  function onRequest(incoming: IncomingMessage, outgoing: ServerResponse): void {
+    const exchange = new Exchange(incoming, outgoing);
+    outgoing.on("close", () => running.delete(exchange));
+    answer(exchange).catch((error) => {
+      if (!outgoing.destroyed) log.warn(`An HTTP answer broke off: ${messageOf(error)}`);
+      exchange.cut();
+    });
+  }
+
+  let refused = 0;
+  let refusalLoggedAt = Number.NEGATIVE_INFINITY;
+  function onDrop(): void {
+    refused++;
+    if (performance.now() - refusalLoggedAt < REFUSAL_LOG_MS) return;
+    refusalLoggedAt = performance.now();
+    log.warn(`HTTP is at its limit of ${server.maxConnections} connections, and refuses more.`, { refused });
+  }
+
+  server
+    .on("request", onRequest)
+    // Taking this event lets a refusal go out before the client sends its body.
+    .on("checkContinue", onRequest)
+    .on("connection", (socket) => sockets.add(socket.on("close", () => sockets.delete(socket))))
+    .on("drop", onDrop)
+    .on("error", (error) => log.error(`HTTP cannot accept a connection: ${messageOf(error)}`));
+
+  return {
+    url,
+    mount(mount) {
+      const unmount = router.mount(mount);
+      return () => {
+        unmount();
+        for (const [exchange, owner] of running) {
+          if (owner === mount) setTimeout(() => running.has(exchange) && exchange.cut(), GRACE_MS).unref();
+        }
+      };
+    },
+    handle: (request) => router.dispatch(request, router.find(request)),
+    async close() {
+      const timer = setTimeout(() => {
+        for (const socket of sockets) socket.destroy();
+      }, GRACE_MS);
+      await new Promise((closed) => server.close(closed));
+      clearTimeout(timer);
+    },
+  };
+}
+
+function busy(why: string): ReadpointError {
+  return new ReadpointError("unavailable", `${why}. Try again shortly.`);
+}
