@@ -1,0 +1,30 @@
+import * as v from "valibot";
+import { setup } from "xstate";
+import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
+import type { Host } from "../../kit/host.ts";
+import { repositoryOf } from "../store/calls.ts";
+import { epcisRoutes, PREFIX } from "./routes.ts";
+
+const machine = setup({
+  types: { input: {} as ActorInput<unknown>, context: {} as { host: Host } },
+  actions: {
+    mount({ context: { host } }) {
+      const routes = epcisRoutes(repositoryOf(host), host);
+      host.mount({ prefix: PREFIX, handle: (request) => routes.fetch(request) });
+    },
+  },
+}).createMachine({
+  id: "epcis",
+  context: ({ input }) => ({ host: input.host }),
+  initial: "serving",
+  states: { serving: { entry: "mount" } },
+});
+
+export default defineActor({
+  kind: "service",
+  version: 1,
+  description: "Answers EPCIS 2.0 queries over HTTP.",
+  settings: v.strictObject({}),
+  consumes: [],
+  logic: machine,
+});

@@ -1,0 +1,55 @@
+import { join } from "node:path";
+import { openDatabase } from "../../../drivers/sqlite.ts";
+import { migrations } from "./migrations.ts";
+import type { Database, Dialect, Sql, SqlValue } from "./sql.ts";
+
+const FILE = "epcis.sqlite";
+
+const SQLITE: Dialect = {
+  sequenceKey: "INTEGER PRIMARY KEY",
+  bytewiseText: "TEXT",
+  indexOnly: "WITHOUT ROWID",
+};
+
+/** Inserts land all over the indexes, so the hub takes a larger cache (in KiB) and log than a gateway. */
+const SETTINGS = `
+  PRAGMA cache_size = -32768;
+  PRAGMA wal_autocheckpoint = 8192;
+  PRAGMA journal_size_limit = 67108864;`;
+
+export async function openSqlite(folder: string): Promise<Database> {
+  const connection = await openDatabase(join(folder, FILE), migrations(SQLITE));
+  connection.exec(SETTINGS);
+
+  const sql: Sql = {
+    query: async <Row>(text: string, values: readonly SqlValue[] = []) =>
+      connection.prepare<Row>(text).all(...values),
+  };
+
+  // There is one connection, so callers take turns: a query must not see half of a transaction.
+  let lastTurn: Promise<unknown> = Promise.resolve();
+  function inTurn<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const turn = lastTurn.then(work);
+    lastTurn = turn.catch(() => {});
+    return turn;
+  }
+
+  async function transact<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    connection.exec("BEGIN IMMEDIATE");
+    try {
+      const result = await work(sql);
+      connection.exec("COMMIT");
+      return result;
+    } catch (error) {
+      // On a full disk SQLite has rolled back already, and says so with an error of its own.
+      await sql.query("ROLLBACK").catch(() => {});
+      throw error;
+    }
+  }
+
+  return {
+    query: (text, values) => inTurn(() => sql.query(text, values)),
+    transaction: (work) => inTurn(() => transact(work)),
+    close: () => inTurn(() => connection.close()),
+  };
+}
