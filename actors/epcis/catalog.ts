@@ -1,3 +1,5 @@
 import type { Catalog } from "../kit/define-actor.ts";
 
-export const epcis: Catalog = {};
+export const epcis: Catalog = {
+  "epcis.capture": () => import("./capture.ts"),
+};
