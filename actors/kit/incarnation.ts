@@ -112,10 +112,11 @@ export class Incarnation {
     if (this.#exit || !snapshot?.machine.events.includes("drain")) {
       this.kill();
     } else {
-      this.clock.after(deadline, () => {
+      const cutShort = (): void => {
         inTime = false;
         this.kill();
-      });
+      };
+      if (deadline !== Infinity) this.clock.after(deadline, cutShort);
       this.send({ type: "drain" });
     }
     await this.exited;

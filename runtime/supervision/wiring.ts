@@ -1,0 +1,130 @@
+import { countReads, type WireEvent } from "../../actors/kit/events.ts";
+import type { Coverage } from "../../actors/kit/host.ts";
+import { messageOf } from "../../drivers/errors.ts";
+import type { Cell } from "./cell.ts";
+
+const ALL_TIME: Coverage = { since: -Infinity, until: Infinity };
+
+/**
+ * Knows every actor by name and carries events between them. Delivery ends within the current turn of the
+ * event loop, so all that follows from one event is in one commit.
+ */
+export class Wiring {
+  readonly #cells = new Map<string, Cell>();
+  readonly #onPoison: (cell: Cell, event: WireEvent) => void;
+  readonly #withMail = new Set<Cell>();
+  #receivers = new Map<Cell, Cell[]>();
+  #paths = new Map<Cell, Map<Cell, Cell[]>>();
+
+  /** `onPoison` gets the event that crashed its receiver, which is not delivered again. */
+  constructor(onPoison: (cell: Cell, event: WireEvent) => void) {
+    this.#onPoison = onPoison;
+  }
+
+  get cells(): ReadonlyMap<string, Cell> {
+    return this.#cells;
+  }
+
+  add(cell: Cell): void {
+    this.#cells.set(cell.name, cell);
+    this.rewire();
+  }
+
+  remove(cell: Cell): void {
+    if (this.#cells.get(cell.name) === cell) this.#cells.delete(cell.name);
+    this.rewire();
+  }
+
+  /** Call it when a `from` or a group has changed. */
+  rewire(): void {
+    this.#receivers = new Map();
+    this.#paths = new Map();
+  }
+
+  emit(sender: Cell, event: WireEvent): void {
+    sender.count("eventsOut");
+    sender.count("readsOut", countReads(event));
+    for (const receiver of this.#receiversOf(sender)) {
+      if (!consumes(receiver, event) && !isFilter(receiver)) continue;
+      receiver.mailbox.put(event);
+      this.wake(receiver);
+    }
+  }
+
+  /** Has the cell's mail delivered soon, or held if it takes none now. */
+  wake(cell: Cell): void {
+    if (this.#withMail.size === 0) queueMicrotask(() => this.#deliverAll());
+    this.#withMail.add(cell);
+  }
+
+  /** Silence from a reader means nothing while it, or any actor on the way from it, is held up. */
+  coverage(reader: string, listener: Cell): Coverage | undefined {
+    const source = this.#cells.get(reader);
+    if (!source) return ALL_TIME;
+    const heldUp = this.#path(source, listener).some((cell) => !cell.receptive || cell.mailbox.size > 0);
+    return heldUp ? undefined : source.coverage;
+  }
+
+  #deliverAll(): void {
+    for (const cell of this.#withMail) {
+      try {
+        this.#deliver(cell);
+      } catch (error) {
+        // Such as an event that cannot be stored. The others' mail must still go out.
+        cell.log.error(`An event for it was lost: ${messageOf(error)}`);
+        cell.count("eventsDropped");
+      }
+      this.#withMail.delete(cell);
+    }
+  }
+
+  #deliver(cell: Cell): void {
+    while (cell.receptive) {
+      const { life } = cell;
+      const event = cell.mailbox.take();
+      if (!event || !life) return;
+      cell.count("eventsIn");
+      cell.count("readsIn", countReads(event));
+      if (consumes(cell, event)) life.send(event);
+      else if (isFilter(cell)) this.emit(cell, event);
+      if (life.exit?.reason === "crash") this.#onPoison(cell, event);
+    }
+    cell.mailbox.hold();
+  }
+
+  #receiversOf(sender: Cell): Cell[] {
+    let receivers = this.#receivers.get(sender);
+    if (!receivers) {
+      const names = [sender.name, ...(sender.spec.role === "worker" ? sender.spec.groups : [])];
+      receivers = [...this.#cells.values()].filter(
+        (cell) => cell !== sender && cell.from.some((name) => names.includes(name)),
+      );
+      this.#receivers.set(sender, receivers);
+    }
+    return receivers;
+  }
+
+  /** The actors between two others. */
+  #path(source: Cell, listener: Cell): Cell[] {
+    const paths = this.#paths.get(listener) ?? new Map<Cell, Cell[]>();
+    this.#paths.set(listener, paths);
+    const path =
+      paths.get(source) ?? this.#below(source).filter((cell) => this.#below(cell).includes(listener));
+    paths.set(source, path);
+    return path;
+  }
+
+  #below(top: Cell): Cell[] {
+    const found = new Set(this.#receiversOf(top));
+    for (const cell of found) for (const receiver of this.#receiversOf(cell)) found.add(receiver);
+    return [...found];
+  }
+}
+
+function consumes({ spec }: Cell, event: WireEvent): boolean {
+  return spec.role === "worker" && spec.definition.consumes.includes(event.type);
+}
+
+function isFilter({ spec }: Cell): boolean {
+  return spec.role === "worker" && spec.definition.kind === "filter";
+}

@@ -1,0 +1,85 @@
+import { resolve } from "node:path";
+import type { ActorStatus, Log } from "../actors/kit/host.ts";
+import type { Mqtt } from "../actors/kit/mqtt.ts";
+import { type Clock, systemClock } from "../drivers/clock.ts";
+import { openLink } from "../drivers/link/open.ts";
+import { type HttpFace, openHttp } from "./http/server.ts";
+import type { HttpSettings } from "./http/settings.ts";
+import type { MqttSettings } from "./mqtt/settings.ts";
+import { statusRoutes } from "./status-routes.ts";
+import { openStore } from "./store/store.ts";
+import { Runtime } from "./supervision/runtime.ts";
+import { type ChildSpec, type SupervisorSpec, supervisor, worker } from "./supervision/spec.ts";
+
+export interface SystemPlan {
+  id: string;
+  /** Where relative paths start. */
+  folder: string;
+  data: string;
+  outboxLimit?: number;
+  http?: HttpSettings;
+  mqtt?: { settings: MqttSettings; clientId: string; presence?: boolean };
+  /** The runtime's own actors. They stand beside the root, so they stay up while it cools down. */
+  services?: readonly ChildSpec[];
+  root: SupervisorSpec;
+  log: Log;
+  clock?: Clock;
+}
+
+/** A running gateway or hub. */
+export interface System {
+  /** Where its HTTP face listens. */
+  url: string | undefined;
+  actors(): ActorStatus[];
+  /** Drains the tree and commits what it wrote. */
+  stop(): Promise<void>;
+}
+
+const DEFAULT_OUTBOX_LIMIT = 256 * 2 ** 20;
+
+/** Claims the data folder and the HTTP port, or fails with one clear line; then starts the actors. */
+export async function startSystem(plan: SystemPlan): Promise<System> {
+  const { id, folder, log, clock = systemClock, outboxLimit = DEFAULT_OUTBOX_LIMIT } = plan;
+  const resolvePath = (path: string): string => resolve(folder, path);
+  const store = await openStore(plan.data, { clock, log, outboxLimit });
+  let http: HttpFace | undefined;
+  try {
+    http = plan.http && (await openHttp(plan.http, { log, resolve: resolvePath }));
+    const broker = plan.mqtt && (await connectionOf(id, plan.mqtt, resolvePath));
+    const mount = http?.mount.bind(http);
+    const runtime = new Runtime({
+      ...{ id, folder, dataFolder: plan.data, clock, log, store, openLink, mount },
+      mqtt: broker?.mqtt,
+    });
+    for (const route of statusRoutes(id, runtime, store)) mount?.(route);
+
+    const children = [...(broker ? [broker.spec] : []), ...(plan.services ?? [])];
+    runtime.start(children.length > 0 ? [supervisor({ name: "_system", children }), plan.root] : [plan.root]);
+
+    let stopping: Promise<void> | undefined;
+    const stop = async (): Promise<void> => {
+      await runtime.stop();
+      await http?.close();
+      store.close();
+    };
+    return { url: http?.url, actors: () => runtime.actors(), stop: () => (stopping ??= stop()) };
+  } catch (error) {
+    await http?.close();
+    store.close();
+    throw error;
+  }
+}
+
+async function connectionOf(
+  id: string,
+  { settings, clientId, presence }: NonNullable<SystemPlan["mqtt"]>,
+  resolvePath: (path: string) => string,
+): Promise<{ mqtt: Mqtt; spec: ChildSpec }> {
+  const { createMqtt } = await import("./mqtt/connection.ts");
+  const { mqtt, definition } = createMqtt(settings, {
+    clientId,
+    resolve: resolvePath,
+    presence: presence ? id : undefined,
+  });
+  return { mqtt, spec: worker({ name: "_mqtt", type: "mqtt", definition, settings: {} }) };
+}
