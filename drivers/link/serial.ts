@@ -7,7 +7,8 @@ import { TransportLink } from "./transport.ts";
 type Port = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 
 const CHUNK_BYTES = 4096;
-const READABLE_OR_WRITABLE = 0b11;
+const READABLE = 0b01;
+const WRITABLE = 0b10;
 
 /** Opens and closes under way, by path. A restarted actor waits for them, or it would meet its own lock. */
 const underWay = new Map<string, Promise<unknown>>();
@@ -39,6 +40,7 @@ export function openSerial(
 }
 
 function portLink(port: Port, path: string, signal: AbortSignal): Link {
+  pollBothWays(port);
   let writes = Promise.resolve();
   const hangUp = (cause?: unknown): void =>
     link.fail(new ReadpointError("unavailable", `${path} went away. Check its cable and power.`, { cause }));
@@ -73,6 +75,15 @@ function portLink(port: Port, path: string, signal: AbortSignal): Link {
   return link;
 }
 
+/** Asked for one event, the poller stops watching for the other, and a long write then deadlocks with a read. */
+function pollBothWays(port: Port): void {
+  if (!("poller" in port)) return;
+  const { poller } = port;
+  const poll = poller.poll.bind(poller);
+  const awaited = (event: string, flag: number): number => (poller.listenerCount(event) > 0 ? flag : 0);
+  poller.poll = (flag = 0) => poll(flag | awaited("readable", READABLE) | awaited("writable", WRITABLE));
+}
+
 /**
  * Resolves to 0 at a hang-up. On Unix serialport's own `read` retries an empty read for ever, so that an
  * unplugged port reports nothing and pins a core. Hence its poller is used directly, and not its stream.
@@ -83,8 +94,6 @@ async function readSome(port: Port, buffer: Buffer): Promise<number> {
   while (port.fd !== null) {
     await new Promise<void>((resolve, reject) => {
       poller.once("readable", (error) => (error ? reject(error) : resolve()));
-      // Asking the poller for one event makes it overlook the other.
-      if (poller.listenerCount("writable") > 0) poller.poll(READABLE_OR_WRITABLE);
     });
     try {
       if (port.fd !== null) return readSync(port.fd, buffer);
