@@ -92,6 +92,8 @@ async function configure(
     const refusal = await tolerate(exchange.ask(setting));
     if (refusal) sink.notice("reader-error", { message: refusal.message });
   }
+  // Again, in case a reader begins to hold at once.
+  exchange.tell(request.releaseReports);
 }
 
 async function configurationOf(exchange: Exchange): Promise<Configuration> {

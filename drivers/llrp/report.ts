@@ -4,8 +4,8 @@ import { Parameter, TV_BYTES } from "./protocol.ts";
 
 export type ReportSink = Pick<ReaderSink, "sighting" | "noise">;
 
-/** The most that a Gen2 tag can send. */
-const LONGEST_EPC_BITS = 496;
+/** A Gen2 tag sends at most 496. */
+const LONGEST_EPC_BITS = 512;
 
 /** Reads the body of an RO_ACCESS_REPORT. Damage costs only what lies behind it in the same parameter. */
 export function readReport(bytes: Buffer, start: number, end: number, sink: ReportSink): void {
