@@ -19,7 +19,7 @@ export function readTag(hex: string, scheme: Scheme, prefixes?: PrefixIndex): Ta
   const filter = bits.number(scheme.filterBits);
   const fields: string[] = [];
   for (const segment of scheme.segments) segment.read(bits, fields, prefixes);
-  if (bits.remaining >= 16 && startsWithPcWord(hex) && !bits.zeros(bits.remaining)) {
+  if (bits.remaining >= 16 && startsWithPcWord(hex) && !bits.onlyZerosLeft()) {
     throw invalid(`${hex.slice(0, 4)} looks like a PC word in front of the EPC; leave it out`);
   }
   return { scheme, filter, identity: checkedIdentity(scheme.kind, fields) };

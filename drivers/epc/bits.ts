@@ -47,6 +47,13 @@ export class BitReader {
   zeros(width: number): boolean {
     return this.decimal(width) === "0";
   }
+
+  onlyZerosLeft(): boolean {
+    const { position } = this;
+    const zeros = this.zeros(this.remaining);
+    this.position = position;
+    return zeros;
+  }
 }
 
 export class BitWriter {

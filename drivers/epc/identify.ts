@@ -1,9 +1,7 @@
-import { readTag } from "./binary.ts";
-import { attempt } from "./invalid.ts";
-import { schemeOf } from "./schemes.ts";
-import { identityUri, rawUri } from "./urn.ts";
+import { defaults, idOfTag, readAnyTag, TOGGLE_BIT } from "./decode.ts";
+import type { PrefixIndex } from "./segments.ts";
+import { rawUri } from "./urn.ts";
 
-const TOGGLE_BIT = 0x100;
 const GENERATION_SIZE = 16_384;
 /** A PC word counts at most 31 words. */
 const LONGEST_CACHED = 124;
@@ -12,7 +10,7 @@ const LONGEST_CACHED = 124;
 let young = new Map<string, string>();
 let old = new Map<string, string>();
 
-/** The pure identity URI of an EPC, or else its raw URI. Never throws. */
+/** The pure identity URI of an EPC (for a '+' scheme its Digital Link), or else its raw URI. Never throws. */
 export function identify(hex: string, pc?: number): string {
   if (pc !== undefined && pc & TOGGLE_BIT) return rawUri(hex.toUpperCase(), pc & 0xff);
   return young.get(hex) ?? remember(hex);
@@ -30,7 +28,13 @@ function remember(hex: string): string {
 
 function idOf(text: string): string {
   const hex = text.toUpperCase();
-  const scheme = /^[0-9A-F]+$/.test(hex) ? schemeOf(hex) : undefined;
-  const tag = scheme && attempt(() => readTag(hex, scheme));
-  return tag ? identityUri(tag.identity) : rawUri(hex);
+  const tag = /^[0-9A-F]+$/.test(hex) && readAnyTag(hex);
+  return typeof tag === "object" ? idOfTag(tag) : rawUri(hex);
+}
+
+/** Sets the company prefixes of 64-bit EPCs for the whole process. */
+export function usePrefixIndex(prefixes: PrefixIndex | undefined): void {
+  defaults.prefixes = prefixes;
+  young.clear();
+  old.clear();
 }
