@@ -33,6 +33,7 @@ export const dial = fromCallback<{ type: "leave" }, Dial>(({ input, sendBack, re
   const { host, facade, presence } = input;
   const report = host.guard((event: DialEvent) => sendBack(event));
   let session: Session | undefined;
+  let leaving = false;
   let stopped = false;
 
   function stop(): void {
@@ -51,10 +52,16 @@ export const dial = fromCallback<{ type: "leave" }, Dial>(({ input, sendBack, re
   async function takeIntoUse(session: Session): Promise<void> {
     report({ type: "accepted" });
     await facade.attach({ session, onRefused: host.guard((filters) => host.fault(refusal(filters))) });
-    if (stopped) return;
+    if (leaving || stopped) return;
     // Only now, so that whoever sees `online` can be heard.
     void announce({ version: 1, state: "online", since: new Date(host.clock.wall()).toISOString() });
     report({ type: "subscribed" });
+  }
+
+  async function leave(): Promise<void> {
+    leaving = true;
+    await announce(STOPPED);
+    session?.end();
   }
 
   async function open(): Promise<void> {
@@ -75,7 +82,7 @@ export const dial = fromCallback<{ type: "leave" }, Dial>(({ input, sendBack, re
   }
 
   host.signal.addEventListener("abort", stop);
-  receive(host.guard(() => announce(STOPPED).then(() => session?.end())));
+  receive(host.guard(leave));
   open().catch((cause) => report({ type: "closed", cause }));
   return stop;
 });

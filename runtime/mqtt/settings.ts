@@ -26,7 +26,7 @@ export function parseBrokerUrl(text: string): BrokerAddress {
   if (!url?.hostname || !Object.hasOwn(DEFAULT_PORTS, protocol) || url.port === "0") {
     throw invalid("Write one like mqtt://broker:1883, or start it with mqtts://, ws:// or wss://.");
   }
-  if (`${url.pathname}${url.search}${url.hash}`.includes("@") || /%(?![\da-f]{2})/i.test(text)) {
+  if (`${url.pathname}${url.search}${url.hash}`.includes("@") || !isPercentEncoded(text)) {
     throw invalid("Percent-encode the password, or give it as the password setting.");
   }
   const port = Number(url.port || DEFAULT_PORTS[protocol]);
@@ -40,6 +40,15 @@ export function parseBrokerUrl(text: string): BrokerAddress {
     password: decodeURIComponent(url.password) || undefined,
     label: `${protocol}://${url.hostname}:${port}`,
   };
+}
+
+function isPercentEncoded(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 const url = parsed((text) => {
