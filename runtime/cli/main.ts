@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Names every command. Each one's code is imported only when it is run.
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, InvalidArgumentError } from "commander";
 import { ReadpointError } from "../../drivers/errors.ts";
 
 declare const READPOINT_VERSION: string;
@@ -30,6 +30,32 @@ program
   .argument("<file>", "the tree file")
   .option("--json", "print the result as JSON")
   .action(lazily(() => import("./check.ts")));
+
+function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
+  return Number(text);
+}
+
+const epc = program.command("epc").description("convert between a tag's hex and its URIs");
+
+epc
+  .command("decode")
+  .description("show the URIs of EPCs")
+  .argument("[hex...]", "EPCs in hex; without any, one a line from standard input")
+  .option("--json", "print one JSON object a line")
+  .option("--prefix-index <file>", "the company prefixes of 64-bit EPCs, as XML, JSON or CSV")
+  .action(lazily(() => import("./epc.ts")));
+
+epc
+  .command("encode")
+  .description("show the hex of EPC URIs, Digital Links or GS1 element strings")
+  .argument("[uri...]", "what to encode; without any, one a line from standard input")
+  .option("--scheme <name>", "such as sgtin-198 or sgtin+ (default: the first that fits)")
+  .option("--filter <value>", "the filter value (default: that of a tag URI, or 0)", wholeNumber)
+  .option("--company-prefix-length <digits>", "for a TDS 1.x scheme from a link or barcode", wholeNumber)
+  .option("--prefix-index <file>", "the company prefixes of 64-bit EPCs, as XML, JSON or CSV")
+  .option("--json", "print every notation, one JSON object a line")
+  .action(lazily(() => import("./epc.ts")));
 
 // A reader of our output that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -23,7 +23,9 @@ test("words after the end of an EPC do not change its identity", () => {
 });
 
 test("a PC word in front of the EPC does not pass for another tag", () => {
-  for (const pc of ["3000", "3400"]) assert.match(decodeEpc(pc + HEX).error, /looks like a PC word/);
+  for (const hex of [`3000${HEX}`, `3400${HEX}`, "30003154257BF4499602D2000000"]) {
+    assert.match(decodeEpc(hex).error, /looks like a PC word/);
+  }
 });
 
 test("the toggle bit makes an ISO tag of a cached EPC", () => {
