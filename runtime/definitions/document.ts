@@ -3,7 +3,7 @@ import { messageOf, quote } from "../../drivers/errors.ts";
 import { type Environment, expand, maskReferences, unmaskReferences } from "./environment.ts";
 import { type Path, type Position, type Problems, START } from "./problems.ts";
 import { LIMITS, parseSyntax, TOO_DEEP, TOO_MANY } from "./syntax.ts";
-import { type Entry, itemsOf, type Value } from "./values.ts";
+import { type Entry, itemsOf, partsOf, type Value } from "./values.ts";
 
 const NOTHING = /^(|~|null|Null|NULL)$/;
 const HARMLESS_TAG = /^tag:yaml\.org,2002:(str|map|seq|int|float|bool)$/;
@@ -31,8 +31,7 @@ export function readDocument(source: string, env: Environment, problems: Problem
 
   function countAgain(value: Value, at: Position, depth: number): void {
     count(at, depth);
-    if (value.kind === "list") for (const item of value.items) countAgain(item, at, depth + 1);
-    if (value.kind === "map") for (const entry of value.entries) countAgain(entry.value, at, depth + 1);
+    for (const part of partsOf(value)) countAgain(part, at, depth + 1);
   }
 
   function readAlias(name: string, at: Position, path: Path): Value {

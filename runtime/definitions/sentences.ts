@@ -95,6 +95,8 @@ function brokenRule({ type, requirement, input }: Issue, place: Place): string {
 export function sentence(issue: Issue, place: Place, all: Iterable<Place>): string {
   if (issue.message === NO_MESSAGE)
     return issue.kind === "schema" ? wrongKind(place) : brokenRule(issue, place);
+  // No branch had this shape, so the author's message would speak of a null that nobody wrote.
+  if (issue.input === null) return wrongKind(place);
   const message = scrub(issue.message, all);
   const { value, secret } = place;
   const named =

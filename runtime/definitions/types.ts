@@ -30,3 +30,10 @@ export function typeFinder(catalog: Catalog, problems: Problems, findModule?: Fi
     return undefined;
   };
 }
+
+/** Imports every type in a catalog. A gateway never does, since it loads only what its tree names. */
+export async function loadCatalog(catalog: Catalog): Promise<Map<string, ActorDefinition>> {
+  const types = new Map<string, ActorDefinition>();
+  for (const [name, load] of Object.entries(catalog)) types.set(name, (await load()).default);
+  return types;
+}

@@ -4,7 +4,7 @@ import { messageOf, quote } from "../../drivers/errors.ts";
 import { convert, Findings, type Place } from "./convert.ts";
 import type { Path, Problems } from "./problems.ts";
 import { type Issue, missing, NO_MESSAGE, scrub, sentence } from "./sentences.ts";
-import { entryOf, type Value } from "./values.ts";
+import { entryOf, partsOf, type Value } from "./values.ts";
 
 export interface Valid<Output> {
   output: Output;
@@ -35,7 +35,9 @@ export function validate<Output>(
     ];
     const place = placeOf(full);
     const { value } = place;
-    if (value.kind === "broken" || (value.kind === "empty" && findings.complaints.length > 0)) return;
+    const listed = ({ kind }: Value) =>
+      kind === "broken" || (kind === "empty" && findings.complaints.length > 0);
+    if (listed(value) || (issue.type === "union" && partsOf(value).some(listed))) return;
     // Of a union's branches, the one that got furthest is the one that was meant.
     const telling = issue.issues?.find((inner) => inner.path || inner.kind !== "schema");
     const key = String(full.at(-1));

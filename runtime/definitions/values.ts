@@ -56,6 +56,12 @@ export function itemsOf(value: Value): readonly Value[] {
   return value.kind === "list" ? value.items : [value];
 }
 
+/** The values directly inside a list or a map. */
+export function partsOf(value: Value): readonly Value[] {
+  if (value.kind === "map") return value.entries.map((entry) => entry.value);
+  return value.kind === "list" ? value.items : [];
+}
+
 /** The password in `user:password@host`, with or without a scheme before it. */
 export function passwordIn(text: string): string | undefined {
   const at = text.lastIndexOf("@");

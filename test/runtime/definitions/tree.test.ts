@@ -41,6 +41,15 @@ test("a tree becomes specs, with defaults and absolute paths", async () => {
   assert.equal((await parse(withActors())).outboxLimit, 256 * 2 ** 20);
 });
 
+test("sections get their own schemas and defaults", async () => {
+  const tree = await parse(
+    `${DOCK}http: { listen: 8081 }\nmqtt: { url: mqtt://hub, username: a, password: 0123 }\nsync: { window: 2 }`,
+  );
+  assert.deepEqual(tree.http.listen, { host: "127.0.0.1", port: 8081 });
+  assert.deepEqual([tree.mqtt.password, tree.sync.window, tree.sync.ackTimeout], ["0123", 2, 2000]);
+  assert.equal((await parse(DOCK)).sync.window, 4);
+});
+
 test("a byte-order mark, UTF-16 and CRLF change nothing", async () => {
   const file = join(scratch(), "tree.yaml");
   const { root } = await parse(DOCK);

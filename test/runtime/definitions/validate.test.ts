@@ -21,6 +21,12 @@ const entries = {
   login: v.optional(
     v.strictObject({ user: about("Who logs in.", v.string()), password: v.optional(secret) }),
   ),
+  gain: v.optional(
+    v.union(
+      [v.number(), v.record(v.string(), v.number())],
+      ({ input }) => `${JSON.stringify(input)} is no gain.`,
+    ),
+  ),
   pin: about("A secret.", v.optional(v.pipe(secret, v.length(4)))),
   url: v.optional(hostOnly),
   by: v.optional(
@@ -75,6 +81,8 @@ const REFUSALS = {
   "text: ": /has no value/,
   "power: loud": /Give a whole number from 0 to 33, max or a map/,
   "power: { 1: 40 }": /"40" is not allowed\. Give a whole number from 0 to 33\.$/,
+  "gain: [1]": /list does not fit here\. Give a number or a map/,
+  "gain: { 1: ${UNSET} }": /environment has no UNSET/,
   "login: {}": /^"user" is missing\. Add it\. Who logs in\.$/,
   "login: { usre: a }": /Did you mean "user"/,
   "login: [a]": /list is not a map/,
