@@ -24,7 +24,7 @@ test("it starts with no broker, queues nothing, and subscribes again after each 
     await broker.start();
     await online();
     assert.equal(actor.fault, undefined);
-    assert.match(broker.log, /\(p5,/);
+    await until("MQTT 5 in the log", () => /\(p5,/.test(broker.log));
     await mqtt.publish("a/b", `round ${round}`, ACKED);
     await until("the message", () => heard.length === round);
     await broker.kill();
