@@ -1,7 +1,7 @@
 // Settings whose values go into events. Each is checked here, so that no tree can make an invalid event.
 import * as v from "valibot";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { about, parsed } from "../kit/settings.ts";
+import { about, integer, parsed } from "../kit/settings.ts";
 import { BIZ_STEPS, DISPOSITIONS } from "./vocabulary.ts";
 
 const MAX_URI_LENGTH = 1024;
@@ -75,6 +75,11 @@ const departure = v.strictObject({
 export const captureSettings = v.strictObject({
   ...meaning,
   readPoint: about("The URI of the place where the tags are read.", v.optional(place)),
+  // Even with the longest EPCs, 500 stay far below the limit on one event.
+  maxEpcs: about(
+    "The most EPCs that one event lists. With 1, each tag gets an event of its own.",
+    v.optional(integer(1, 500), 500),
+  ),
   departures: about(
     "Whether departures make events too: true, or their own action, bizStep, disposition and bizLocation.",
     v.optional(v.union([v.boolean(), departure]), false),
@@ -84,7 +89,7 @@ export const captureSettings = v.strictObject({
 export type CaptureSettings = v.InferOutput<typeof captureSettings>;
 
 /** What an event says about its objects. */
-export type Meaning = Omit<CaptureSettings, "readPoint" | "departures">;
+export type Meaning = Omit<CaptureSettings, "readPoint" | "maxEpcs" | "departures">;
 
 export const PLAIN_DEPARTURE: Meaning = v.parse(departure, {});
 

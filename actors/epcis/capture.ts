@@ -7,9 +7,6 @@ import { HUB_OUTBOX, type Outbox } from "../kit/storage.ts";
 import { type CaptureSettings, captureSettings, type Meaning, PLAIN_DEPARTURE } from "./capture-settings.ts";
 import { formatOffset, packEvent, SALTS } from "./packed-event.ts";
 
-/** Even with the longest EPCs, this many stay far below the limit on one event. */
-const MAX_EPCS = 500;
-
 interface Context {
   settings: CaptureSettings;
   host: Host;
@@ -23,7 +20,7 @@ let salt = randomInt(SALTS);
 function record({ settings, host, outbox }: Context, reads: Read[], meaning: Meaning, time: Date): void {
   // A tag is listed once for each reader that sees it, and an EPC list holds no repeats.
   const epcs = [...new Set(reads.map(({ id }) => id))];
-  for (let start = 0; start < epcs.length; start += MAX_EPCS) {
+  for (let start = 0; start < epcs.length; start += settings.maxEpcs) {
     // The order of the fields is that of the sync dictionary.
     const event = {
       type: "ObjectEvent",
@@ -34,7 +31,7 @@ function record({ settings, host, outbox }: Context, reads: Read[], meaning: Mea
       disposition: meaning.disposition,
       readPoint: settings.readPoint && { id: settings.readPoint },
       bizLocation: meaning.bizLocation && { id: meaning.bizLocation },
-      epcList: epcs.slice(start, start + MAX_EPCS),
+      epcList: epcs.slice(start, start + settings.maxEpcs),
     };
     salt = (salt + 1) % SALTS;
     outbox.append(packEvent(event, salt));
