@@ -1,0 +1,16 @@
+import type { Log } from "../actors/kit/host.ts";
+import type { Tree } from "./definitions/tree.ts";
+import { type ChildSpec, worker } from "./supervision/spec.ts";
+import { type System, startSystem } from "./system.ts";
+
+/** Runs a tree, with the services that its sections ask for. */
+export async function startGateway(tree: Tree, log: Log): Promise<System> {
+  const services: ChildSpec[] = [];
+  if (tree.mqtt) {
+    const { default: definition } = await import("../actors/epcis/sync.ts");
+    services.push(worker({ name: "_sync", type: "epcis.sync", definition, settings: tree.sync }));
+  }
+  const { id, folder, data, outboxLimit, http, root } = tree;
+  const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
+  return startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });
+}
