@@ -105,6 +105,7 @@ function convertMap(place: Place, map: Mapping, findings: Findings): unknown {
   const { type, entries = {}, rest, value: each } = unwrap(place.schema);
   const known = keysOf(place.schema);
   const checked = known ? checkKeys(map, known, "a setting here", place.path, findings) : map;
+  findings.places.set(JSON.stringify(place.path), { ...place, value: checked });
   const pairs = checked.entries.map((entry) => {
     const { key, value } = entry;
     if (!known && type !== "unknown" && DROPPED_KEYS.includes(key)) {

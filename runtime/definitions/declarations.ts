@@ -128,11 +128,7 @@ export function declareActors(section: Value, findType: FindType, problems: Prob
       ?.value;
     if (value?.kind === "text") return value;
     if (value && value.kind !== "broken") {
-      problems.add(
-        value,
-        [...path, "type"],
-        `A type is one word, not ${show(value)}. Give one such as "reader.llrp".`,
-      );
+      problems.add(value, [...path, "type"], 'Give the type as one word, such as "reader.llrp".');
     }
     return undefined;
   }

@@ -38,5 +38,5 @@ export function checkKeys(
     const value = bare ? { ...entry.value, kind: "broken" as const } : entry.value;
     return [{ ...entry, key: meant, value }];
   });
-  return { ...map, entries };
+  return { ...map, entries, incomplete: map.incomplete || entries.length < map.entries.length };
 }

@@ -101,5 +101,5 @@ export function sentence(issue: Issue, place: Place, all: Iterable<Place>): stri
   const { value, secret } = place;
   const named =
     value.kind !== "text" || secret || message.includes(show(value)) || message.includes(value.text);
-  return named ? message : `${shown(place)} is not valid. ${message}`;
+  return named || message.startsWith('"') ? message : `${shown(place)} is not valid. ${message}`;
 }

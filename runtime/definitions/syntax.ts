@@ -41,6 +41,15 @@ const SENTENCES: Partial<Record<ErrorCode, string>> = {
 const OTHERWISE =
   "This is not valid YAML. Check the indentation, commas and brackets, or put the value in quotes.";
 
+/** What copying from a web page leaves behind. The parser would blame something else. */
+const PASTED: [RegExp, string][] = [
+  [/^```/m, "This line is a Markdown fence. Remove it, and the one that closes it."],
+  [
+    /^ *(?:[\w.-]+:|-)? {0,8}\u00A0/m,
+    "This line has a no-break space where YAML needs a plain one. Replace all of them in the file.",
+  ],
+];
+
 export interface Syntax {
   root: ParsedNode | null;
   locate(offset: number): Position;
@@ -48,6 +57,12 @@ export interface Syntax {
 
 /** Parses YAML, or JSON, with every scalar left as text. Throws if the text is not well formed. */
 export function parseSyntax(text: string, problems: Problems): Syntax {
+  for (const [pattern, message] of PASTED) {
+    const offset = text.search(pattern);
+    if (offset >= 0)
+      throw problems.fatal({ ...START, line: text.slice(0, offset).split("\n").length }, [], message);
+  }
+
   const lines = new LineCounter();
   lines.addNewLine(0);
   const locate = (offset: number): Position => {

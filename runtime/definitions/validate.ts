@@ -25,7 +25,9 @@ export function validate<Output>(
 
   function report(problem: SettingProblem): void {
     const full = [...path, ...problem.path];
-    problems.add(placeOf(full).value, full, scrub(problem.message, findings.places.values()));
+    const { value } = placeOf(full);
+    if (value.kind === "map" && value.incomplete && problem.path.length === 0) return;
+    problems.add(value, full, scrub(problem.message, findings.places.values()));
   }
 
   function reportIssue(issue: Issue, base: Path): void {
@@ -38,6 +40,7 @@ export function validate<Output>(
     const listed = ({ kind }: Value) =>
       kind === "broken" || (kind === "empty" && findings.complaints.length > 0);
     if (listed(value) || (issue.type === "union" && partsOf(value).some(listed))) return;
+    if (value.kind === "map" && value.incomplete && issue.kind !== "schema") return;
     // Of a union's branches, the one that got furthest is the one that was meant.
     const telling = issue.issues?.find((inner) => inner.path || inner.kind !== "schema");
     const key = String(full.at(-1));

@@ -22,6 +22,8 @@ export interface List extends Position {
 export interface Mapping extends Position {
   kind: "map";
   entries: readonly Entry[];
+  /** An unknown key was taken out, so a rule about the map as a whole may fail for that reason alone. */
+  incomplete?: boolean;
 }
 
 /** Its position is that of the key. */

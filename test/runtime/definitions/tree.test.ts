@@ -129,6 +129,8 @@ const ONE_MISTAKE = {
   ],
   "an unclosed brace": [withActors("door: { type: reader.test", LOG), 4, /\{ here is never closed/],
   "uneven indentation": [withActors("door:", "    type: reader.test", "  at: x"), 6, /indentation/],
+  "a no-break space": [withActors("door:", "\u00A0 type: reader.test", LOG), 5, /no-break space/],
+  "a Markdown fence": [`\`\`\`yaml\n${withActors()}\`\`\``, 1, /Markdown fence/],
   "a curly quote": [withActors("door: { type: reader.test, at: “x” }"), 4, /curly quote/],
   "no space after a colon": [withActors("door: { type:reader.test }", LOG), 4, /"type" runs into its value/],
   "actors in a list": [withActors("- type: reader.test"), 3, /map, not a list/],

@@ -27,6 +27,12 @@ const entries = {
       ({ input }) => `${JSON.stringify(input)} is no gain.`,
     ),
   ),
+  some: v.optional(
+    v.pipe(
+      v.strictObject({ a: v.optional(v.string()) }),
+      v.check(({ a }) => !!a, "Give a."),
+    ),
+  ),
   pin: about("A secret.", v.optional(v.pipe(secret, v.length(4)))),
   url: v.optional(hostOnly),
   by: v.optional(
@@ -83,6 +89,8 @@ const REFUSALS = {
   "power: { 1: 40 }": /"40" is not allowed\. Give a whole number from 0 to 33\.$/,
   "gain: [1]": /list does not fit here\. Give a number or a map/,
   "gain: { 1: ${UNSET} }": /environment has no UNSET/,
+  "some: {}": /^Give a\.$/,
+  "some: { other: x }": /"other" is not a setting here\. Use a\./,
   "login: {}": /^"user" is missing\. Add it\. Who logs in\.$/,
   "login: { usre: a }": /Did you mean "user"/,
   "login: [a]": /list is not a map/,
