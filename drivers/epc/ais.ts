@@ -102,7 +102,8 @@ export function isAi(ai: string): boolean {
 }
 
 /** Where a value has a check digit, the number of digits in front of it. */
-const CHECKED_DIGITS = new Map([
+const CHECKED_DIGITS = new Map<string, number>([
+  ["402", 16],
   ...["00", "8017", "8018"].map((ai) => [ai, 17] as const),
   ...["01", "02", "8003", "8006", "8026"].map((ai) => [ai, 13] as const),
   ...["253", "255", "414", "417"].map((ai) => [ai, 12] as const),

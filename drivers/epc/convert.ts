@@ -1,7 +1,7 @@
 import { messageOf, quote } from "../errors.ts";
 import type { Elements } from "./ais.ts";
 import { type Tag, writeTag } from "./binary.ts";
-import { defaults, readAnyTag } from "./decode.ts";
+import { cleanHex, defaults, readAnyTag } from "./decode.ts";
 import { digitalLink, isLink, parseDigitalLink } from "./digital-link.ts";
 import { elementString, parseElementString } from "./element-string.ts";
 import type { Identity, Kind } from "./identities.ts";
@@ -87,6 +87,10 @@ function parse(text: string, { prefixes }: EncodeOptions): Parsed {
     const tag = afi === undefined ? readAnyTag(hex, prefixes) : "It is an ISO identifier, not an EPC.";
     if (typeof tag === "string") throw invalid(tag.slice(0, -1));
     return tag;
+  }
+  if (/^(0x)?[0-9a-f]+$/i.test(text) && typeof readAnyTag(cleanHex(text), prefixes) === "object") {
+    if (!attempt(() => parseElementString(text)))
+      throw invalid("it is already an EPC in hex; decode it instead");
   }
   if (text !== "" && !/^[a-z]/i.test(text)) return { elements: parseElementString(text) };
   throw invalid(

@@ -87,6 +87,8 @@ const GRAMMARS = {
   },
   // These have no binary form, but EPCIS events name them.
   pgln: { digits: 12, fields: [PREFIX, reference("party reference")] },
+  ginc: { longest: 30, fields: [PREFIX, text("consignment reference", 24)] },
+  gsin: { digits: 16, fields: [PREFIX, reference("shipper reference")] },
   upui: { digits: 13, fields: [PREFIX, ITEM, text("third-party serial", 28)] },
   lgtin: { digits: 13, fields: [PREFIX, ITEM, text("lot", 20)] },
 } satisfies Record<string, Grammar>;

@@ -1,6 +1,7 @@
 import { checkDigit, type Elements } from "./ais.ts";
 import { checkedIdentity, grammarOf, type Identity, type Kind } from "./identities.ts";
 import { invalid } from "./invalid.ts";
+import { SCHEMES } from "./schemes.ts";
 
 /** How the fields of an identity make up a GS1 key. Fields that no rule places follow the check digit. */
 interface Key {
@@ -29,6 +30,8 @@ const KEYS: readonly Key[] = [
   { kind: "sgcn", ai: "255" },
   { kind: "sgln", ai: "414", qualifier: "254" },
   { kind: "pgln", ai: "417" },
+  { kind: "ginc", ai: "401" },
+  { kind: "gsin", ai: "402" },
 ];
 
 /** The extension of an SGLN that has none. */
@@ -51,7 +54,7 @@ export function elementsOf({ kind, fields }: Identity): Elements | undefined {
   return elements;
 }
 
-/** The kind of thing that checked elements name. A label with several keys names that of the first. */
+/** The kind of thing that checked elements name. Of several keys, the first that a tag can hold counts. */
 export function kindOf(elements: Elements): Kind {
   return keyOf(elements).kind;
 }
@@ -61,7 +64,7 @@ function keyOf(elements: Elements): Key {
   const complete = keys.filter(
     ({ kind, qualifier }) => !qualifier || kind === "sgln" || elements.has(qualifier),
   );
-  const key = complete.find(({ kind }) => kind !== "lgtin") ?? complete[0];
+  const key = complete.find(({ kind }) => SCHEMES.some((scheme) => scheme.kind === kind)) ?? complete[0];
   if (key) return key;
   if (keys[0])
     throw invalid(`(${keys[0].ai}) names a class of things; add a serial as (${keys[0].qualifier})`);

@@ -76,13 +76,16 @@ function csvEntries(text: string): Entry[] {
   const entries: Entry[] = [];
   let columns = { index: 0, prefix: 1 };
   for (const [at, row] of text.split("\n").entries()) {
-    const cells = row.split(/[,;\t|]/).map((cell) =>
-      cell
-        .trim()
-        .replace(/^=?["']|["']$/g, "")
-        .trim(),
-    );
-    if (row.startsWith("#") || cells.every((cell) => cell === "")) continue;
+    const cells = row
+      .split(/[,;\t|]/)
+      .map((cell) =>
+        cell
+          .trim()
+          .replace(/^=?["']|["']$/g, "")
+          .trim(),
+      )
+      .filter((cell) => cell !== "");
+    if (row.startsWith("#") || cells.length === 0) continue;
     if (entries.length > 0 || cells.some((cell) => /^\d+$/.test(cell))) {
       entries.push({ line: at + 1, index: cells[columns.index] ?? "", prefix: cells[columns.prefix] ?? "" });
       continue;

@@ -84,6 +84,7 @@ test("what cannot be encoded is refused with its reason", () => {
     ["(01)80614141123459(21)1", {}, /is 9 but should be 8/],
     ["(01)80614141123458", {}, /add a serial/],
     ["(8003)00614141123452", {}, /lacks a serial/],
+    [HEX, {}, /decode it instead/],
     [ID, { filter: 8 }, /from 0 to 7/],
     [ID, { scheme: "sscc-96" }, /cannot hold/],
     [ID, { scheme: "sgtin-64" }, /needs a prefix index file/],
@@ -135,6 +136,8 @@ test("all spellings of a thing or class have one key", () => {
     ],
     ["https://id.gs1.org/417/0614141123452", "urn:epc:id:pgln:0614141.12345"],
     ["https://id.gs1.org/8003/00614141123452", "urn:epc:idpat:grai:0614141.12345.*"],
+    ["https://id.gs1.org/401/0614141xyz47%2F11", "urn:epc:id:ginc:0614141.xyz47%2F11"],
+    ["https://id.gs1.org/402/40123452223334442", "urn:epc:id:gsin:4012345.222333444"],
     ["urn:epc:id:gid:1.2.3", "urn:epc:tag:gid-96:1.2.3"],
     ["urn:epc:idpat:sgtin:0614141.*.*"],
     ["urn:epc:idpat:sgln:0614141.12345.*"],
@@ -154,6 +157,7 @@ function indexFrom(content) {
 test("a prefix index reads alike however it was saved", () => {
   for (const content of [
     "1,0037000",
+    ",1,,0037000",
     Buffer.from('\ufeffOur prefixes\r\nCOMPANY PREFIX;INDEX\r\n"0037000"; 1\r\n;\r\n', "utf16le"),
     '\ufeff{"1": "0037000"}',
     "<t><!-- <entry index='2' companyPrefix='0037001'/> -->\n<entry companyPrefix='0037000' index='1'/></t>",
