@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Names every command. Each one's code is imported only when it is run.
-import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { ReadpointError } from "../../drivers/errors.ts";
 
 declare const READPOINT_VERSION: string;
@@ -56,6 +56,16 @@ epc
   .option("--prefix-index <file>", "the company prefixes of 64-bit EPCs, as XML, JSON or CSV")
   .option("--json", "print every notation, one JSON object a line")
   .action(lazily(() => import("./epc.ts")));
+
+program
+  .command("hub")
+  .description("run the hub, which stores what gateways send and answers EPCIS queries")
+  .option("--listen <address>", "where HTTP listens", "127.0.0.1:8090")
+  .option("--data <folder>", "where events are stored", "hub-data")
+  .option("--broker <address>", "where the embedded broker listens (default: 127.0.0.1:1883)")
+  .addOption(new Option("--mqtt <url>", "use this broker instead").env("READPOINT_MQTT").conflicts("broker"))
+  .addOption(new Option("--token <token>", "what HTTP clients must send").env("READPOINT_TOKEN"))
+  .action(lazily(() => import("./hub.ts")));
 
 // A reader of our output that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

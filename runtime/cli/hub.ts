@@ -1,0 +1,12 @@
+import { type HubOptions, startHub } from "../hub.ts";
+import { serve } from "./serve.ts";
+
+type Flags = Pick<HubOptions, "listen" | "data" | "broker" | "mqtt" | "token">;
+
+export default function hub(flags: Flags): Promise<void> {
+  return serve(async (log) => {
+    const running = await startHub({ ...flags, log });
+    log.info("The hub is running", { events: `${running.url}/epcis/events`, broker: running.brokerUrl });
+    return running;
+  });
+}
