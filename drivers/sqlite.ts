@@ -95,9 +95,11 @@ async function loadBinding(): Promise<Binding> {
 }
 
 function open(binding: Binding, path: string, migrations: readonly string[], locking: string): Database {
-  const database = wrap(new binding.DatabaseSync(path));
+  const connection = new binding.DatabaseSync(path);
+  const database = wrap(connection);
   try {
-    database.exec(`PRAGMA locking_mode = ${locking}; PRAGMA busy_timeout = 1000`);
+    // The first read comes before any `prepare`, so that a failure leaves no lock behind: see `close`.
+    database.exec(`PRAGMA locking_mode = ${locking}; PRAGMA busy_timeout = 1000; PRAGMA user_version`);
     const version =
       database.prepare<{ user_version: number }>("PRAGMA user_version").get()?.user_version ?? 0;
     if (version > migrations.length) {
@@ -115,7 +117,7 @@ function open(binding: Binding, path: string, migrations: readonly string[], loc
     }
     return database;
   } catch (error) {
-    database.close();
+    connection.close();
     throw error;
   }
 }
@@ -158,6 +160,12 @@ function wrap(connection: Connection): Database {
       if (closed) return;
       closed = true;
       statements.clear();
+      try {
+        // The package lets go of the file only when its statements are garbage. Make it whole by itself now.
+        connection.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+      } catch {
+        // The log stays, and is read at the next open.
+      }
       connection.close();
     },
   };
@@ -165,7 +173,9 @@ function wrap(connection: Connection): Database {
 
 function resultCodeOf(error: unknown): number | undefined {
   if (!(error instanceof Error)) return undefined;
-  return "errcode" in error ? Number(error.errcode) : resultCodeOf(error.cause);
+  if ("errcode" in error) return Number(error.errcode);
+  // The package's `all` throws without the code.
+  return error.message === "database disk image is malformed" ? CORRUPT : resultCodeOf(error.cause);
 }
 
 function hasCode(error: unknown, primary: number): boolean {

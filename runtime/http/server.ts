@@ -32,6 +32,7 @@ const DEFAULT_BODY_LIMIT = 2 ** 20;
 const ALL_BODIES_LIMIT = 32 * 2 ** 20;
 /** How long running answers get to finish when their mount or the server goes. */
 const GRACE_MS = 1000;
+const MOST_PIPELINED = 16;
 const REFUSAL_LOG_MS = 60_000;
 
 export async function openHttp(settings: HttpSettings, { log, resolve }: HttpOptions): Promise<HttpFace> {
@@ -42,6 +43,7 @@ export async function openHttp(settings: HttpSettings, { log, resolve }: HttpOpt
   router.mount(openApiMount(() => router.mounts(), log));
   const running = new Map<Exchange, Mount | undefined>();
   const sockets = new Set<Socket>();
+  const queued = new WeakMap<Socket, number>();
   let bodyBytes = 0;
 
   async function answer(exchange: Exchange): Promise<void> {
@@ -70,6 +72,23 @@ export async function openHttp(settings: HttpSettings, { log, resolve }: HttpOpt
   }
 
   function onRequest(incoming: IncomingMessage, outgoing: ServerResponse): void {
+    if (outgoing.socket) start(incoming, outgoing);
+    else enqueue(incoming, outgoing);
+  }
+
+  /** A pipelined request waits its turn. Node would take any number, and never tell them of a close. */
+  function enqueue(incoming: IncomingMessage, outgoing: ServerResponse): void {
+    const { socket } = incoming;
+    const count = (by: number) => queued.set(socket, (queued.get(socket) ?? 0) + by);
+    if (queued.get(socket) === MOST_PIPELINED) return void socket.destroy();
+    count(1);
+    outgoing.once("socket", () => {
+      count(-1);
+      queueMicrotask(() => start(incoming, outgoing));
+    });
+  }
+
+  function start(incoming: IncomingMessage, outgoing: ServerResponse): void {
     const exchange = new Exchange(incoming, outgoing);
     outgoing.on("close", () => running.delete(exchange));
     answer(exchange).catch((error) => {

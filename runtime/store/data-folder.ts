@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Log } from "../../actors/kit/host.ts";
 import { messageOf, ReadpointError } from "../../drivers/errors.ts";
@@ -8,6 +8,8 @@ import { MIGRATIONS } from "./schema.ts";
 
 const DATABASE = "store.db";
 const LOCK = "store.lock";
+/** A dying card must not fill itself with copies. The last name is used again and again. */
+const DAMAGED_COPIES = 3;
 
 /** A folder that this process alone holds, with a sound database in it. */
 export class DataFolder {
@@ -120,9 +122,10 @@ export class DataFolder {
   #moveAside(): string {
     let number = 1;
     const name = () => join(this.path, `damaged-${number}.db`);
-    while (existsSync(name())) number++;
+    while (number < DAMAGED_COPIES && existsSync(name())) number++;
     // The log goes first: left behind by a power cut, it would be replayed into the new database.
     for (const suffix of ["-wal", "-shm", ""]) {
+      rmSync(name() + suffix, { force: true });
       if (existsSync(this.#file + suffix)) renameSync(this.#file + suffix, name() + suffix);
     }
     return name();

@@ -28,7 +28,7 @@ export class StoredOutbox implements Outbox, Writer {
   readonly #context: OutboxContext;
   readonly #listeners = new Set<() => void>();
   #totals: Totals;
-  #oldest: number | undefined;
+  #oldest: Heading | undefined;
   #announcedDrops: number;
   #dropLoggedAt = Number.NEGATIVE_INFINITY;
 
@@ -99,13 +99,15 @@ export class StoredOutbox implements Outbox, Writer {
       this.#uncount(heading);
       this.#refused.set(seq, reason);
       this.#totals.setAside++;
+      if (seq !== this.#oldest?.seq) return;
+      this.#removedThrough = seq;
       this.#oldest = this.#oldestIn(rows);
     });
   }
 
   stats(): OutboxStats {
     const { waiting, bytes, dropped, setAside } = this.#totals;
-    return { waiting, bytes, oldest: this.#oldest, dropped, setAside };
+    return { waiting, bytes, oldest: this.#oldest?.queuedAt, dropped, setAside };
   }
 
   onChange(listener: () => void): Cancel {
@@ -145,6 +147,7 @@ export class StoredOutbox implements Outbox, Writer {
     const rows = new OutboxRows(database, this.#name);
     const totals = { ...this.#totals };
     if (this.#forgotten) rows.deleteAside();
+    // Before the delete, whose range may cover refused entries.
     rows.moveAside(this.#refused);
     rows.deleteThrough(this.#removedThrough);
     for (const entry of this.#appended) {
@@ -181,7 +184,7 @@ export class StoredOutbox implements Outbox, Writer {
     rows.deleteThrough(through);
   }
 
-  #settle(totals: Totals, oldest: number | undefined): void {
+  #settle(totals: Totals, oldest: Heading | undefined): void {
     const dropped = totals.dropped > this.#announcedDrops;
     if (dropped || this.#appended.length > 0) this.#context.commits.announce(this.#listeners);
     this.#totals = totals;
@@ -216,8 +219,8 @@ export class StoredOutbox implements Outbox, Writer {
     }
   }
 
-  #oldestIn(rows: OutboxRows): number | undefined {
-    return this.#waiting(rows).next().value?.queuedAt;
+  #oldestIn(rows: OutboxRows): Heading | undefined {
+    return this.#waiting(rows).next().value;
   }
 
   #read<Result>(work: (rows: OutboxRows) => Result): Result {

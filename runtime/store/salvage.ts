@@ -27,8 +27,7 @@ export async function salvage(damagedPath: string, fresh: Database): Promise<num
     damaged = source;
     return fresh.transaction(() => {
       insert(fresh, "outboxes", readable(source, "SELECT * FROM outboxes") ?? []);
-      const state = "SELECT * FROM state WHERE json_valid(key) AND json_valid(value)";
-      insert(fresh, "state", readable(source, state) ?? []);
+      insert(fresh, "state", readableState(source));
       const saved = insert(fresh, "entries", readableEntries(source));
       fresh.exec(RECOUNT);
       return saved;
@@ -37,6 +36,28 @@ export async function salvage(damagedPath: string, fresh: Database): Promise<num
     return 0;
   } finally {
     damaged?.close();
+  }
+}
+
+/** From each end of the table up to the damage. */
+function* readableState(source: Database): Generator<Row> {
+  for (const [beyond, order, start] of [
+    [">", "ASC", ""],
+    ["<", "DESC", "\u{10FFFF}"],
+  ] as const) {
+    const sql = `SELECT * FROM state
+      WHERE (owner, name, key) ${beyond} (?, ?, ?) AND json_valid(key) AND json_valid(value)
+      ORDER BY owner ${order}, name ${order}, key ${order} LIMIT 1`;
+    // Disordered pages could lead in a circle.
+    const seen = new Set<string>();
+    let place: SqlValue[] = [start, "", ""];
+    while (!seen.has(JSON.stringify(place))) {
+      seen.add(JSON.stringify(place));
+      const row = readable(source, sql, ...place)?.[0];
+      if (!row) break;
+      yield row;
+      place = Object.values(row).slice(0, 3);
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import * as v from "valibot";
 import { readJson, readQuery } from "../../../actors/kit/routes.ts";
@@ -171,6 +172,25 @@ test("connections past the cap are refused and logged, and the server recovers",
   for (const socket of sockets) socket.destroy();
   await until("an answer", async () => (await ask("/echo")).status === 200);
   assert.deepEqual(logs, ["HTTP is at its limit of 256 connections, and refuses more."]);
+});
+
+test("pipelined requests are answered in turn, and a flood of them is cut off", async (t) => {
+  const { face } = await serve(t);
+  const send = (requests) => {
+    const socket = connect(new URL(face.url).port, "127.0.0.1").on("error", () => {});
+    socket.write(requests.join(""));
+    return socket;
+  };
+  const post = (body, header = "") =>
+    `POST /echo HTTP/1.1\r\nHost: localhost\r\n${header}Content-Length: 3\r\n\r\n${body}`;
+  const answers = await text(send([post("one"), post("two"), post("end", "Connection: close\r\n")]));
+  assert.deepEqual(answers.match(/^(one|two|end)$/gm), ["one", "two", "end"]);
+
+  const handle = t.mock.fn(() => new Promise(() => {}));
+  face.mount({ prefix: "/slow", handle });
+  const flood = send(Array(50).fill("GET /slow HTTP/1.1\r\nHost: localhost\r\n\r\n")).resume();
+  await until("the cut", () => flood.destroyed);
+  assert.equal(handle.mock.callCount(), 1);
 });
 
 test("the OpenAPI document follows the mounts, and outlives one that fails", async (t) => {
