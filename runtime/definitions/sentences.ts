@@ -27,7 +27,9 @@ export function scrub(message: string, places: Iterable<Place>): string {
     if (hidden.length === 0) continue;
     const folded = value.text.toLowerCase();
     const written = secret ? "" : show(value).toLowerCase();
-    clean = clean.replaceAll(quote(value.text), () => (secret ? quote(MASK) : show(value)));
+    for (const quoted of [`"${value.text}"`, quote(value.text)]) {
+      clean = clean.replaceAll(quoted, () => (secret ? quote(MASK) : show(value)));
+    }
     clean = clean.replace(/"((?:[^"\\…]|\\.)+)["…]/g, (whole, part: string) => {
       const piece = part.toLowerCase();
       return folded.includes(piece) && !written.includes(piece) ? quote(MASK) : whole;

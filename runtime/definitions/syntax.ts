@@ -75,7 +75,10 @@ export function parseSyntax(text: string, problems: Problems): Syntax {
     const parser = new Parser(lines.addNewLine);
     let count = 0;
     for (const lexeme of new Lexer().lex(text)) {
-      yield* parser.next(lexeme);
+      for (const token of parser.next(lexeme)) {
+        yield token;
+        if (token.type === "error") return;
+      }
       if (parser.stack.length > LIMITS.depth + 2) throw problems.fatal(locate(parser.offset), [], TOO_DEEP);
       if (++count > LIMITS.values * TOKENS_PER_VALUE)
         throw problems.fatal(locate(parser.offset), [], TOO_MANY);
