@@ -3,8 +3,10 @@ import type { Link } from "./link/link.ts";
 
 /** One sighting, as the device reported it. */
 export interface Sighting {
-  /** The EPC alone, in upper-case hex, without PC word or checksum. */
+  /** The EPC alone, in upper-case hex, without PC word or checksum. Empty where the bits are not known. */
   hex: string;
+  /** A URI, where the device names the thing itself. It is needed when `hex` is empty: see `asUri`. */
+  id?: string;
   /** The PC word, where the device sends it. */
   pc?: number;
   antenna?: number;
@@ -14,6 +16,7 @@ export interface Sighting {
   tid?: string;
   /** The device's own clock, in milliseconds since 1970. It may be years off. */
   readerTime?: number;
+  props?: Record<string, string | number | boolean>;
 }
 
 /** Where a session reports what the device says unasked. */

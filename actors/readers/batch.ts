@@ -15,13 +15,14 @@ export class Batch {
   }
 
   /** Runs for every read. */
-  add({ hex, pc, antenna, rssi, count, tid, readerTime }: Sighting): void {
-    const read: Read = { hex, id: identify(hex, pc), reader: this.#host.name };
+  add({ hex, id, props, pc, antenna, rssi, count, tid, readerTime }: Sighting): void {
+    const read: Read = { hex, id: id ?? identify(hex, pc), reader: this.#host.name };
     if (antenna !== undefined) read.antenna = antenna;
     if (rssi !== undefined) read.rssi = rssi;
     if (count !== undefined) read.count = count;
     if (tid !== undefined) read.tid = tid;
     if (readerTime !== undefined) read.readerTime = readerTime;
+    if (props !== undefined) read.props = props;
     if (this.#reads.push(read) >= LARGEST_BATCH) this.flush();
   }
 
