@@ -1,8 +1,7 @@
 import { messageOf, quote, ReadpointError } from "../../../drivers/errors.ts";
 import { isUri } from "../events/formats.ts";
-import { namesAny } from "../store/conditions.ts";
+import { type Filter, namesAny } from "../store/conditions.ts";
 import type { EventQuery } from "../store/repository.ts";
-import type { Condition } from "../store/sql.ts";
 import { EpcisException } from "./problems.ts";
 
 const DEFAULT_PER_PAGE = 30;
@@ -12,8 +11,8 @@ const MOST_VALUES = 200;
 /** Takes a parameter's values into the query, or throws a sentence that says what is wrong with them. */
 type Parameter = (query: EventQuery, values: string[]) => void;
 
-function filter(conditionFor: (values: string[]) => Condition): Parameter {
-  return (query, values) => query.where.push(conditionFor(values));
+function filter(filterFor: (values: string[]) => Filter): Parameter {
+  return (query, values) => query.where.push(filterFor(values));
 }
 
 const PARAMETERS = new Map<string, Parameter>(

@@ -42,6 +42,7 @@ export function migrations({ sequenceKey, bytewiseText, indexOnly }: Dialect): s
       company_digits INTEGER,
       PRIMARY KEY (identity, role, seq)
     ) ${indexOnly};
+    CREATE INDEX identifiers_by_event ON identifiers (seq, identity, role, company_digits);
 
     -- The unbroken runs of sequence numbers that are stored, for each outbox of each gateway.
     CREATE TABLE receipts (

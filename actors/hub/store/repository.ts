@@ -1,8 +1,9 @@
 import type { Clock } from "../../../drivers/clock.ts";
 import type { EpcisEvent } from "../events/schema.ts";
+import { conditionOf, type Filter } from "./conditions.ts";
 import { claim, type Sender } from "./receipts.ts";
 import { eventRow, identifierRows } from "./rows.ts";
-import { type Condition, type Database, insertRows, joined, placeholders, type Sql } from "./sql.ts";
+import { type Database, insertRows, joined, placeholders, type Sql } from "./sql.ts";
 
 /** The valid events of one batch, each with its number in the gateway's outbox. */
 export interface Delivery extends Sender {
@@ -16,7 +17,7 @@ export interface Tally {
 
 export interface EventQuery {
   /** All must hold. */
-  where: Condition[];
+  where: Filter[];
   /** The `next` of the page before; 0 for the first page. */
   after: number;
   limit: number;
@@ -92,7 +93,8 @@ async function append(sql: Sql, head: Head, arrivals: Arrival[], clock: Clock): 
 }
 
 async function findEvents(sql: Sql, { where, after, limit }: EventQuery): Promise<EventPage> {
-  const { text, values } = joined("AND", [{ text: "seq > ?", values: [after] }, ...where]);
+  const conditions = await Promise.all(where.map((filter) => conditionOf(sql, filter)));
+  const { text, values } = joined("AND", [{ text: "seq > ?", values: [after] }, ...conditions]);
   const found = await sql.query<{ seq: number; bytes: number }>(
     `SELECT seq, octet_length(body) AS bytes FROM events WHERE ${text} ORDER BY seq LIMIT ?`,
     [...values, limit + 1],

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { identityOf } from "../../../actors/hub/events/identity.ts";
-import { namesAny } from "../../../actors/hub/store/conditions.ts";
+import { conditionOf, MANY_MATCHES, namesAny } from "../../../actors/hub/store/conditions.ts";
 import { scratch } from "../../support/scratch.ts";
 import { item, openRepository, sighting } from "./support.ts";
 
@@ -88,16 +88,24 @@ test("a page of huge events ends early and says where to go on", async (t) => {
   assert.deepEqual([events.length, next], [34, 34]);
 });
 
-test("an item's history is looked up in the index, not scanned for", async (t) => {
-  const { database } = await openRepository(t);
-  const { text, values } = namesAny(["epc", "child"], [item(1), "urn:epc:idpat:sscc:0614141.*"]);
-  const plan = await database.query(
-    `EXPLAIN QUERY PLAN SELECT seq FROM events WHERE seq > 0 AND ${text} ORDER BY seq`,
-    values,
-  );
-  const steps = plan.map(({ detail }) => detail).join("\n");
-  assert.match(steps, /SEARCH events USING INTEGER PRIMARY KEY \(rowid=\?\)/);
-  assert.doesNotMatch(steps, /SCAN/);
+test("a few matches are looked up, many are walked to, and both page alike", async (t) => {
+  const repository = await openRepository(t);
+  const pallet = Array.from({ length: MANY_MATCHES + 1 }, (_, serial) => item(serial));
+  await repository.add(sighting(...pallet), sighting("ex:other"), sighting(item(1)), sighting(item(1)));
+  const plans = [
+    [item(1), /SEARCH events USING INTEGER PRIMARY KEY \(rowid=\?\)/],
+    ["urn:epc:idpat:sgtin:0614141.*.*", /identifiers_by_event \(seq=\? AND identity>\?/],
+  ];
+  for (const [uri, expected] of plans) {
+    const filter = namesAny(["epc", "child"], [uri]);
+    const { text, values } = await conditionOf(repository.database, filter);
+    const explain = `EXPLAIN QUERY PLAN SELECT seq FROM events WHERE seq > 0 AND ${text} ORDER BY seq`;
+    const steps = (await repository.database.query(explain, values)).map(({ detail }) => detail).join("\n");
+    assert.match(steps, expected);
+    assert.doesNotMatch(steps, /SCAN/);
+    const { events, next } = await repository.findEvents({ where: [filter], after: 1, limit: 1 });
+    assert.deepEqual([events[0].epcList, next], [[item(1)], 3]);
+  }
 });
 
 test("a URN and its Digital Link share a key that nothing else has", () => {
