@@ -12,7 +12,7 @@ export interface Table<Value> {
 export interface OutboxEntry {
   /**
    * The random identity of the process run that appended the entry. A receiver tells repeats by `run` and
-   * `seq` together, keeping one high-water mark per run: a data folder that was re-flashed, restored or
+   * `seq` together: a data folder that was re-flashed, restored or
    * cloned counts through the same numbers again, but never under the same run.
    */
   run: string;
