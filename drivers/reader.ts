@@ -1,5 +1,6 @@
 import type { Clock } from "./clock.ts";
 import type { Link } from "./link/link.ts";
+import type { TagAccess } from "./tag-access.ts";
 
 /** One sighting, as the device reported it. */
 export interface Sighting {
@@ -41,6 +42,9 @@ export interface SessionContext {
   signal: AbortSignal;
 }
 
+/** What a driver states that it can do, beyond reading EPCs. */
+export type Capability = "read" | "write" | "lock" | "kill" | "inputs" | "outputs";
+
 export interface DeviceIdentity {
   maker?: string;
   model?: string;
@@ -51,13 +55,17 @@ export interface DeviceIdentity {
 /** A conversation with one device over one link. It never retries: the reader machine does. */
 export interface ReaderSession {
   identity: DeviceIdentity;
-  /** Starts continuous inventory. */
+  /** Starts continuous inventory. It may be started and stopped any number of times. */
   start(): Promise<void>;
   stop(): Promise<void>;
   /** Asks something harmless of a silent device, and rejects if it does not answer. */
   probe?(): Promise<void>;
   /** Takes leave politely before the link is closed. */
   leave?(): Promise<void>;
+  access?: TagAccess;
+  /** Pins count from 1. A change of an input is the notice `input`, with `{ pin, high }`. */
+  setOutput?(pin: number, high: boolean): Promise<void>;
+  readInputs?(): Promise<{ pin: number; high: boolean }[]>;
 }
 
 /** Listens to the link, greets the device and configures it. Rejects with the cause, in the user's words. */

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { type AddressDefaults, parseAddress } from "../../drivers/link/address.ts";
-import type { ReaderDriver } from "../../drivers/reader.ts";
+import type { Capability, ReaderDriver } from "../../drivers/reader.ts";
 import { type ActorDefinition, defineActor } from "../kit/define-actor.ts";
 import { about, parsed } from "../kit/settings.ts";
 import { readerMachine } from "./machine.ts";
@@ -13,6 +13,7 @@ export interface ReaderDefinition<Entries extends v.ObjectEntries> {
   description: string;
   /** The driver's own settings. In the tree file they stand beside `at` and the common ones. */
   settings: Entries;
+  can?: readonly Capability[];
   /** What `at` may leave out. */
   address: AddressDefaults;
   driver: ReaderDriver<SettingsOf<NoInfer<Entries>>>;
