@@ -19,6 +19,12 @@ function lazily<Args extends unknown[]>(
 }
 
 program
+  .command("demo")
+  .description("run a simulated dock door, a gateway, a broker and a hub on loopback")
+  .option("--once", "end when the hub holds every tag sent")
+  .action(lazily(() => import("./demo.ts")));
+
+program
   .command("run")
   .description("run a gateway")
   .argument("<tree>", "the tree file")
