@@ -21,6 +21,6 @@ const TEXT_ID = "urn:readpoint:id:";
 
 /** A URI as it is, and any other identifier inside one, since EPCIS names things by URI alone. */
 export function asUri(text: string, scheme?: string): string {
-  if (isUri(text)) return text;
+  if (URI.test(text)) return text;
   return TEXT_ID + (scheme ? `${uriPart(scheme)}:` : "") + uriPart(text);
 }
