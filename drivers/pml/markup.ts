@@ -5,14 +5,15 @@ const SECTIONS = [
   { opening: "<!--", closing: "-->" },
   { opening: "<![CDATA[", closing: "]]>" },
 ];
+const LONGEST_OPENING = "<![CDATA[".length;
 
 /** Where a byte stands. `cut` opens new markup although the last one never closed. */
 export type Step = "text" | "opens" | "cut" | "within" | "closes";
 
 /** Tells markup from text in a stream of bytes. It judges nothing, so no input can derail it. */
 export class MarkupScanner {
-  /** The markup that is open or has just closed, one character a byte. Of a section, only the opening. */
-  markup = "";
+  /** How the latest markup begins, one character a byte: enough to tell its kind. */
+  opening = "";
   #open = false;
   #quote: number | undefined;
   #closing: string | undefined;
@@ -24,16 +25,16 @@ export class MarkupScanner {
       const step = this.#open ? "cut" : "opens";
       this.reset();
       this.#open = true;
-      this.markup = "<";
+      this.opening = "<";
       return step;
     }
     if (!this.#open) return "text";
-    this.markup += String.fromCharCode(byte);
+    if (this.opening.length < LONGEST_OPENING) this.opening += String.fromCharCode(byte);
     if (this.#quote !== undefined) {
       if (byte === this.#quote) this.#quote = undefined;
     } else if (byte === QUOTE || byte === APOSTROPHE) this.#quote = byte;
     else if (byte === GREATER) this.#open = false;
-    else this.#closing = SECTIONS.find(({ opening }) => opening === this.markup)?.closing;
+    else this.#closing = SECTIONS.find(({ opening }) => opening === this.opening)?.closing;
     return this.#open ? "within" : "closes";
   }
 

@@ -62,10 +62,8 @@ export class PmlStream {
     if (step === "opens" || step === "cut") this.#markupAt = this.#length;
     if (this.#length === this.#held.length) this.#held = Buffer.concat([this.#held], 2 * this.#length);
     this.#held[this.#length++] = byte;
-    if (this.#length - this.#markupAt === 9 && outside && this.#scanner.markup === "<!DOCTYPE") {
-      this.#prolog = "<!DOCTYPE Sensor>";
-    }
-    if (step === "closes") this.#markup(this.#scanner.markup);
+    if (outside && this.#scanner.opening === "<!DOCTYPE") this.#prolog = "<!DOCTYPE Sensor>";
+    if (step === "closes") this.#markup(this.#held.toString("latin1", this.#markupAt, this.#length));
   }
 
   #markup(markup: string): void {
