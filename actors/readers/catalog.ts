@@ -3,4 +3,5 @@ import type { Catalog } from "../kit/define-actor.ts";
 export const readers: Catalog = {
   "reader.llrp": () => import("./llrp.ts"),
   "reader.line": () => import("./line.ts"),
+  "reader.pml": () => import("./pml.ts"),
 };
