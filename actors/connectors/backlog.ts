@@ -12,6 +12,20 @@ export class Backlog {
     return this.#records;
   }
 
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  /** The oldest records that fit in `bytes`, joined, but at least one. */
+  head(bytes: number): Buffer {
+    let total = 0;
+    const end = this.#records.findIndex(({ length }, index) => {
+      total += length;
+      return index > 0 && total > bytes;
+    });
+    return Buffer.concat(end < 0 ? this.#records : this.#records.slice(0, end));
+  }
+
   /** Returns false if there is no room. An empty backlog takes a record of any size. */
   offer(text: string): boolean {
     if (this.#bytes > 0 && this.#bytes + Buffer.byteLength(text) > this.#limit) return false;

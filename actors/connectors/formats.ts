@@ -1,18 +1,28 @@
 import type { WireEvent } from "../kit/events.ts";
+import { csv } from "./csv-format.ts";
 
 /** How events become text, whatever carries it. */
 export interface Format {
-  /** Whole lines, each with its line feed. */
-  encode(event: WireEvent): string;
+  mediaType: string;
+  /** The line that starts each file, connection or message. */
+  header?: string;
+  /** Whole lines, each with its line feed, or `undefined` for an event that the format cannot express. */
+  encode(event: WireEvent): string | undefined;
   /** Whether a last line without a line feed is a record cut short, as against something worth keeping. */
   isTorn(line: string): boolean;
 }
 
+/** How an event becomes a message that stands alone. */
+export interface MessageFormat {
+  mediaType: string;
+  encode(event: WireEvent): string | Uint8Array | undefined;
+}
+
 const json: Format = {
+  mediaType: "application/json",
   encode: (event) => `${JSON.stringify(event)}\n`,
   isTorn(line) {
-    // A power cut can leave zeros where the data never reached the disk.
-    if (!line.startsWith("{") && !line.startsWith("\0")) return false;
+    if (!line.startsWith("{")) return false;
     try {
       JSON.parse(line);
       return false;
@@ -22,6 +32,16 @@ const json: Format = {
   },
 };
 
-export const FORMAT_NAMES = ["json"] as const;
+export const FORMAT_NAMES = ["json", "csv"] as const;
 
-export const formats: Record<(typeof FORMAT_NAMES)[number], Format> = { json };
+export const formats: Record<(typeof FORMAT_NAMES)[number], Format> = { json, csv };
+
+export function asMessages({ mediaType, header = "", encode }: Format): MessageFormat {
+  return {
+    mediaType,
+    encode(event) {
+      const lines = encode(event);
+      return lines === undefined ? undefined : header + lines;
+    },
+  };
+}
