@@ -53,8 +53,8 @@ export class HttpPoster {
     const { url, ca, rule } = this.#target;
     const client = url.protocol === "https:" ? await import("node:https") : http;
     signal.throwIfAborted();
-    this.#agent ??= new client.Agent({ keepAlive: true, ca, ...dialOptions(rule, url.hostname) });
-    const options = { method: "POST", agent: this.#agent, signal };
+    this.#agent ??= new client.Agent({ keepAlive: true, ca });
+    const options = { method: "POST", agent: this.#agent, signal, ...dialOptions(rule, url.hostname) };
     const request = client.request(url, {
       ...options,
       headers: { ...headers, "content-length": body.length },

@@ -1,5 +1,6 @@
 import type { WireEvent } from "../kit/events.ts";
 import { csv } from "./csv-format.ts";
+import { toPml } from "./pml-format.ts";
 
 /** How events become text, whatever carries it. */
 export interface Format {
@@ -32,9 +33,18 @@ const json: Format = {
   },
 };
 
-export const FORMAT_NAMES = ["json", "csv"] as const;
+const pml: Format = {
+  mediaType: "application/xml",
+  encode(event) {
+    const document = toPml(event);
+    return document && `${document}\n`;
+  },
+  isTorn: (line) => line.startsWith("<") && !/<\/(\w+:)?Sensor>\s*$/.test(line),
+};
 
-export const formats: Record<(typeof FORMAT_NAMES)[number], Format> = { json, csv };
+export const FORMAT_NAMES = ["json", "pml", "csv"] as const;
+
+export const formats: Record<(typeof FORMAT_NAMES)[number], Format> = { json, pml, csv };
 
 export function asMessages({ mediaType, header = "", encode }: Format): MessageFormat {
   return {

@@ -1,11 +1,11 @@
 import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { checkTopic } from "../kit/topics.ts";
+import { checkTopic, topicOf } from "../kit/topics.ts";
 
 const PLACEHOLDERS = ["gateway", "connector", "source", "type", "name"] as const;
 
 export type TopicValues = Record<(typeof PLACEHOLDERS)[number], string>;
 
-export const DEFAULT_TOPIC = "readpoint/{gateway}/events/{connector}";
+export const DEFAULT_TOPIC = topicOf("{gateway}", "events/{connector}");
 
 const PLACEHOLDER = new RegExp(`\\{(${PLACEHOLDERS.join("|")})\\}`, "g");
 /** What would add a level, a wildcard or a broker's own topic, or make a broker hang up. */

@@ -1,4 +1,5 @@
 import { quote, ReadpointError } from "../../drivers/errors.ts";
+import type { WireEvent } from "./events.ts";
 
 /** Whether a gateway is connected. The broker publishes the one with the reason `lost`, as its last will. */
 export type Presence = { version: 1 } & (
@@ -14,6 +15,8 @@ export interface Topics {
   "sync/batch": Uint8Array;
   /** From the hub, after its commit: an `Ack` of epcis/sync-format.ts. */
   "sync/ack": Uint8Array;
+  /** From a `connector.mqtt`, by default under its name: one event, in the connector's format. */
+  [events: `events/${string}`]: WireEvent | string | Uint8Array;
 }
 
 const ROOT = "readpoint";
