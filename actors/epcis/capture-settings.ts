@@ -1,58 +1,41 @@
-// Settings whose values go into events. Each is checked here, so that no tree can make an invalid event.
 import * as v from "valibot";
-import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { about, integer, parsed } from "../kit/settings.ts";
-import { BIZ_STEPS, DISPOSITIONS } from "./vocabulary.ts";
+import { quote } from "../../drivers/errors.ts";
+import { places, unknownReaders } from "../filters/places.ts";
+import type { CheckContext, SettingProblem } from "../kit/define-actor.ts";
+import { about, integer, period } from "../kit/settings.ts";
+import {
+  action,
+  bizStep,
+  disposition,
+  partyType,
+  place,
+  transactionId,
+  transactionPrefix,
+  transactionType,
+} from "./capture-values.ts";
 
-const MAX_URI_LENGTH = 1024;
+const LONGEST_LIST = 10;
+const MOST_READ_POINTS = 256;
 
-// RFC 3986, without IPv6 hosts and user names.
-const CHARACTER = String.raw`(?:[\w.~!$&'()*+,;=:@/?-]|%[\da-f]{2})`;
-const AUTHORITY = String.raw`//[\w.~-]+(?::\d+)?(?=[/?#]|$)`;
-const URI = new RegExp(
-  String.raw`^[a-z][a-z\d+.-]*:(?:${AUTHORITY}|(?![/?#]|$))${CHARACTER}*(?:#${CHARACTER}*)?$`,
-  "i",
+const transaction = v.pipe(
+  v.strictObject({
+    type: about("Such as po, desadv or inv, or a URI of your own.", v.optional(transactionType)),
+    id: about("The URI of a fixed transaction.", v.optional(transactionId)),
+    prop: about(
+      "The property of a read that names its transaction.",
+      v.optional(v.pipe(v.string(), v.nonEmpty(), v.maxLength(256))),
+    ),
+    prefix: about("Goes before the property's value to make a URI of it.", v.optional(transactionPrefix)),
+  }),
+  v.check(({ id, prop }) => (id === undefined) !== (prop === undefined), "Give either id or prop."),
+  v.check(({ prefix, prop }) => prefix === undefined || prop !== undefined, "A prefix needs a prop."),
 );
 
-function isUri(text: string): boolean {
-  return text.length <= MAX_URI_LENGTH && URI.test(text);
-}
-
-const SGLN = /^urn:epc:id:sgln:(?=[\d.]{13}\.)\d{6,12}\.\d{0,6}\.(?:[^%]|%..){1,20}$/;
-
-const place = parsed((text) => {
-  if (!isUri(text)) {
-    throw invalid(`${quote(text)} is not a URI. Write a place like urn:epc:id:sgln:0614141.00777.0.`);
-  }
-  if (/^urn:epc:id:sgln:/i.test(text) && !SGLN.test(text)) {
-    throw invalid(
-      `${quote(text)} is not an SGLN. Give company prefix and location, 12 digits together, then an extension: urn:epc:id:sgln:0614141.00777.0.`,
-    );
-  }
-  return text;
+const party = v.strictObject({
+  type: about("One of owning_party, possessing_party and location, or a URI of your own.", partyType),
+  id: about("The URI of the party or the place.", place),
 });
-
-/** The namespaces of the Core Business Vocabulary, which users' own values must stay out of. */
-const CBV = /^(urn:epcglobal:cbv|https?:\/\/(ns|ref)\.gs1\.org\/cbv\/)/i;
-
-/** A standard word in any of its spellings, which becomes the bare one, or a URI of the user's own. */
-function term(what: string, words: readonly string[], prefix: string): v.GenericSchema<string, string> {
-  const longForm = new RegExp(`${CBV.source}:?${prefix}[:-]`, "i");
-  return parsed((text) => {
-    const word = text.replace(longForm, "").toLowerCase().replace(/[ -]/g, "_");
-    if (words.includes(word)) return word;
-    if (isUri(text) && !CBV.test(text)) return text;
-    throw invalid(`${quote(text)} is not a ${what}. Use a URI of your own, or one of: ${words.join(", ")}.`);
-  });
-}
-
-const bizStep = term("business step", BIZ_STEPS, "bizstep");
-const disposition = term("disposition", DISPOSITIONS, "disp");
-
-const action = parsed((text) => {
-  if (/^(ADD|OBSERVE|DELETE)$/i.test(text)) return text.toUpperCase();
-  throw invalid(`${quote(text)} is not an action. Use OBSERVE, ADD or DELETE.`);
-});
+const parties = v.optional(v.pipe(v.array(party), v.maxLength(LONGEST_LIST)));
 
 const meaning = {
   action: about(
@@ -65,6 +48,12 @@ const meaning = {
     v.optional(disposition),
   ),
   bizLocation: about("The URI of the place where the objects are afterwards.", v.optional(place)),
+  bizTransactions: about(
+    "The orders, invoices and the like that the objects belong to.",
+    v.optional(v.pipe(v.array(transaction), v.maxLength(LONGEST_LIST))),
+  ),
+  sources: about("Whom or where the objects come from.", parties),
+  destinations: about("Whom or where the objects go to.", parties),
 };
 
 const departure = v.strictObject({
@@ -72,27 +61,58 @@ const departure = v.strictObject({
   bizStep: about("The business step of a departure.", v.optional(bizStep, "departing")),
 });
 
+const aggregation = v.strictObject({
+  window: about("A pallet is complete when no new tag has arrived for this long.", v.optional(period, "2s")),
+  action: about(
+    "ADD where cases are packed, OBSERVE where a packed pallet passes, DELETE where it is unpacked.",
+    v.optional(action, "ADD"),
+  ),
+});
+
 export const captureSettings = v.strictObject({
   ...meaning,
   readPoint: about("The URI of the place where the tags are read.", v.optional(place)),
-  // Even with the longest EPCs, 500 stay far below the limit on one event.
+  readPoints: about(
+    "Read points by reader or antenna, such as door or door:2. The closest match outranks readPoint.",
+    v.optional(
+      v.pipe(
+        v.record(v.string(), place),
+        v.check((map) => Object.keys(map).length <= MOST_READ_POINTS, `Give at most ${MOST_READ_POINTS}.`),
+      ),
+    ),
+  ),
   maxEpcs: about(
     "The most EPCs that one event lists. With 1, each tag gets an event of its own.",
     v.optional(integer(1, 500), 500),
   ),
   departures: about(
-    "Whether departures make events too: true, or their own action, bizStep, disposition and bizLocation.",
+    "Whether departures make events too: true, or a map of what those events say.",
     v.optional(v.union([v.boolean(), departure]), false),
+  ),
+  aggregate: about(
+    "Whether tags that arrive with one SSCC also make an AggregationEvent: true, or its window and action.",
+    v.optional(v.union([v.boolean(), aggregation]), false),
   ),
 });
 
 export type CaptureSettings = v.InferOutput<typeof captureSettings>;
+export type Aggregation = v.InferOutput<typeof aggregation>;
 
 /** What an event says about its objects. */
-export type Meaning = Omit<CaptureSettings, "readPoint" | "maxEpcs" | "departures">;
+export type Meaning = v.InferOutput<v.StrictObjectSchema<typeof meaning, undefined>>;
 
 export const PLAIN_DEPARTURE: Meaning = v.parse(departure, {});
+export const PLAIN_AGGREGATION: Aggregation = v.parse(aggregation, {});
 
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
+export function checkReadPoints(
+  { readPoints = {} }: CaptureSettings,
+  context: CheckContext,
+): SettingProblem[] {
+  return Object.keys(readPoints).flatMap((key) => {
+    const path = ["readPoints", key];
+    if (key !== key.trim()) return [{ path, message: `${quote(key)} has blanks around it. Remove them.` }];
+    const result = v.safeParse(places, [key]);
+    const problems = result.success ? unknownReaders(result.output, [], context) : result.issues;
+    return problems.map(({ message }) => ({ path, message }));
+  });
 }

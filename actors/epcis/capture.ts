@@ -1,67 +1,84 @@
-import { randomInt } from "node:crypto";
 import { setup } from "xstate";
 import { type ActorInput, defineActor } from "../kit/define-actor.ts";
 import type { DeltaEvent, Read } from "../kit/events.ts";
-import type { Host } from "../kit/host.ts";
-import { HUB_OUTBOX, type Outbox } from "../kit/storage.ts";
-import { type CaptureSettings, captureSettings, type Meaning, PLAIN_DEPARTURE } from "./capture-settings.ts";
-import { formatOffset, packEvent, SALTS } from "./packed-event.ts";
+import { HUB_OUTBOX } from "../kit/storage.ts";
+import { type Circumstances, circumstancesOf, epcOf, type Recorder, record } from "./capture-events.ts";
+import { closeDue, gather, type Pallets, restorePallets, untilNextClose } from "./capture-pallets.ts";
+import {
+  type CaptureSettings,
+  captureSettings,
+  checkReadPoints,
+  type Meaning,
+  PLAIN_DEPARTURE,
+} from "./capture-settings.ts";
 
-interface Context {
-  settings: CaptureSettings;
-  host: Host;
-  outbox: Outbox;
+interface Seen {
+  epc: string;
+  reader: string;
+  circumstances: Circumstances;
 }
 
-/** Shared by all capture actors, since two of them may make the same event in the same millisecond. */
-let salt = randomInt(SALTS);
+function interpret(recorder: Recorder, reads: Read[], meaning: Meaning): Seen[] {
+  return reads.flatMap((read) => {
+    const epc = epcOf(read, recorder.host);
+    return epc ? [{ epc, reader: read.reader, circumstances: circumstancesOf(recorder, read, meaning) }] : [];
+  });
+}
 
-/** It appends at once, so that the events commit together with the presence state that gave rise to them. */
-function record({ settings, host, outbox }: Context, reads: Read[], meaning: Meaning, time: Date): void {
+/** One ObjectEvent for each read point and set of transactions. */
+function recordObjects(recorder: Recorder, seen: Seen[], meaning: Meaning, time: string): void {
   // A tag is listed once for each reader that sees it, and an EPC list holds no repeats.
-  const epcs = [...new Set(reads.map(({ id }) => id))];
-  for (let start = 0; start < epcs.length; start += settings.maxEpcs) {
-    // The order of the fields is that of the sync dictionary.
-    const event = {
-      type: "ObjectEvent",
-      eventTime: time.toISOString(),
-      eventTimeZoneOffset: formatOffset(-Math.round(time.getTimezoneOffset())),
-      action: meaning.action,
-      bizStep: meaning.bizStep,
-      disposition: meaning.disposition,
-      readPoint: settings.readPoint && { id: settings.readPoint },
-      bizLocation: meaning.bizLocation && { id: meaning.bizLocation },
-      epcList: epcs.slice(start, start + settings.maxEpcs),
-    };
-    salt = (salt + 1) % SALTS;
-    outbox.append(packEvent(event, salt));
-    host.count("captured");
+  const groups = new Map<string, { circumstances: Circumstances; epcs: Set<string> }>();
+  for (const { epc, circumstances } of seen) {
+    const key = JSON.stringify(circumstances);
+    const group = groups.get(key) ?? { circumstances, epcs: new Set() };
+    groups.set(key, group);
+    group.epcs.add(epc);
+  }
+  for (const { circumstances, epcs } of groups.values()) {
+    record(recorder, { ...circumstances, time, epcs: [...epcs] }, meaning);
   }
 }
 
 const logic = setup({
-  types: {} as { context: Context; input: ActorInput<CaptureSettings>; events: DeltaEvent },
+  types: {} as { context: Pallets; input: ActorInput<CaptureSettings>; events: DeltaEvent },
   actions: {
-    capture({ context, event }) {
-      const { settings } = context;
-      const time = new Date(event.time);
-      record(context, event.arrived, settings, time);
-      const departure = settings.departures === true ? PLAIN_DEPARTURE : settings.departures;
-      if (departure) record(context, event.departed, departure, time);
+    captureArrivals({ context, event: { arrived, time } }) {
+      const seen = interpret(context, arrived, context.settings);
+      recordObjects(context, seen, context.settings, time);
+      if (!context.settings.aggregate) return;
+      for (const { epc, reader, circumstances } of seen) gather(context, epc, reader, time, circumstances);
     },
+    captureDepartures({ context, event: { departed, time } }) {
+      const { departures } = context.settings;
+      const meaning = departures === true ? PLAIN_DEPARTURE : departures;
+      if (meaning) recordObjects(context, interpret(context, departed, meaning), meaning, time);
+    },
+    closeDue: ({ context }) => closeDue(context),
   },
+  guards: {
+    isGathering: ({ context }) => context.gatherings.size > 0,
+  },
+  delays: { nextClose: ({ context }) => untilNextClose(context) },
 }).createMachine({
   id: "capture",
-  context: ({ input: { settings, host } }) => ({ settings, host, outbox: host.outbox(HUB_OUTBOX) }),
+  context: ({ input: { settings, host } }) =>
+    restorePallets({ settings, host, outbox: host.outbox(HUB_OUTBOX) }),
   initial: "capturing",
-  states: { capturing: { on: { delta: { actions: "capture" } } } },
+  on: { delta: { actions: ["captureArrivals", "captureDepartures"] } },
+  states: {
+    capturing: { always: { guard: "isGathering", target: "gathering" } },
+    // Arrivals only ever put a close off, so the timer may wake early, but never late.
+    gathering: { after: { nextClose: { target: "capturing", actions: "closeDue" } } },
+  },
 });
 
 export default defineActor({
   kind: "connector",
   version: 1,
-  description: "Records arrivals, and departures if asked, as EPCIS ObjectEvents for the hub.",
+  description: "Records arrivals, and if asked departures and pallets, as EPCIS events for the hub.",
   settings: captureSettings,
   consumes: ["delta"],
   logic,
+  check: checkReadPoints,
 });
