@@ -40,7 +40,8 @@ export class Peers {
       if (peer.socket.writableLength > peer.limit) this.#cutOff(peer);
       else this.#write(peer, bytes, 1);
     }
-    if (this.#peers.size === 0) hold(this.#spool, text);
+    if (this.#peers.size > 0 || hold(this.#spool, text)) return;
+    this.#spool.host.fault("No peer is connected and the buffer is full, so events are dropped.");
   }
 
   /** Resolves once the system has taken all that was written. */

@@ -1,4 +1,5 @@
 // What the connectors that write lines share: events become text, which waits in a bounded backlog.
+import { messageOf } from "../../drivers/errors.ts";
 import { EVENT_TYPES, type EventType, type WireEvent } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { Backlog } from "./backlog.ts";
@@ -37,13 +38,23 @@ export function saveSpool({ backlog }: Spool): string[] {
 /** The event's lines, unless it is not to be written. */
 export function linesOf({ events, format, host }: Spool, event: WireEvent): string | undefined {
   if (events && !events.includes(event.type)) return undefined;
-  const text = format.encode(event);
-  if (text === undefined) host.count("skipped");
-  return text;
+  try {
+    const text = format.encode(event);
+    if (text === undefined) host.count("skipped");
+    return text;
+  } catch (error) {
+    // A crash would take the whole backlog with it.
+    host.count("dropped");
+    host.fault(`An event from ${event.source} cannot be encoded, and was dropped: ${messageOf(error)}`);
+    return undefined;
+  }
 }
 
-export function hold({ backlog, host }: Spool, text: string): void {
-  if (!backlog.offer(text)) host.count("dropped");
+/** Returns false if the backlog was full. */
+export function hold({ backlog, host }: Spool, text: string): boolean {
+  if (backlog.offer(text)) return true;
+  host.count("dropped");
+  return false;
 }
 
 export function spool(target: Spool, event: WireEvent): void {

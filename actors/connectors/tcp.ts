@@ -1,6 +1,7 @@
 // Sockets that are only written to. A `Link` will not do: it never tells when its bytes have left.
 import { connect, type Socket } from "node:net";
 import { finished } from "node:stream/promises";
+import { setTimeout as pause } from "node:timers/promises";
 import { type DestinationRule, dialOptions } from "../../drivers/destinations.ts";
 import { describeAddress } from "../../drivers/link/address.ts";
 import type { Host } from "../kit/host.ts";
@@ -12,6 +13,7 @@ export interface Endpoint {
 }
 
 const KEEPALIVE_MS = 10_000;
+const CLOSE_GRACE_MS = 1000;
 
 /** Discards what the peer sends, and destroys the socket when the signal fires. */
 export function adopt(socket: Socket, signal: AbortSignal): Socket {
@@ -25,7 +27,7 @@ export function dial({ host, port }: Endpoint, signal: AbortSignal, rule?: Desti
   return adopt(connect({ host, port, ...dialOptions(rule, host) }), signal);
 }
 
-/** Opens a connection for each message and closes it after. The message counts once the system has taken it. */
+/** Opens a connection for each message and closes it after. */
 export function tcpCourier(host: Host, endpoint: Endpoint, rule?: DestinationRule): Courier {
   return {
     receiver: describeAddress({ ...endpoint, kind: "tcp" }),
@@ -34,6 +36,8 @@ export function tcpCourier(host: Host, endpoint: Endpoint, rule?: DestinationRul
       const socket = dial(endpoint, host.signal, rule).end(body);
       try {
         await finished(socket, { readable: false, signal });
+        // A reset before the receiver closes in turn means that it did not read everything.
+        await Promise.race([finished(socket, { signal }), pause(CLOSE_GRACE_MS, undefined, { ref: false })]);
         return { kind: "delivered" };
       } finally {
         socket.destroy();

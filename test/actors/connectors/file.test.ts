@@ -1,6 +1,15 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
 import file from "../../../actors/connectors/file.ts";
@@ -9,8 +18,7 @@ import { needs } from "../../support/needs.ts";
 import { ROOT } from "../../support/processes.ts";
 import { scratch } from "../../support/scratch.ts";
 import { until } from "../../support/wait.ts";
-
-const note = (name) => ({ type: "misc", name, data: {} });
+import { note, reaches } from "./support.ts";
 
 function namesIn(path) {
   const lines = readFileSync(path, "utf8").split("\n");
@@ -100,4 +108,61 @@ test("an unwritable path does not hold up a stop, and a hot swap takes the event
   const path = join(folder, "events.jsonl");
   await harness(file, { path }, { saved: old.save() }).drain();
   assert.deepEqual(namesIn(path), ["a"]);
+});
+
+test("rotation keeps the newest files within their size, each with the CSV header", async () => {
+  const folder = scratch();
+  const actor = harness(file, { path: "e.csv", format: "csv", rotateAt: "1kB", keep: 2 }, { folder });
+  const names = Array.from({ length: 100 }, (_, index) => `n${index}`);
+  for (const name of names) actor.send(note(name));
+  assert.equal(await actor.drain(), true);
+  assert.deepEqual(readdirSync(folder).sort(), ["e.csv", "e.csv.1", "e.csv.2"]);
+  const kept = ["e.csv.2", "e.csv.1", "e.csv"].flatMap((name) => {
+    const text = readFileSync(join(folder, name), "utf8");
+    assert.ok(text.length <= 1000 && (text.length > 900 || name === "e.csv"));
+    const [heading, ...column] = text
+      .trimEnd()
+      .split("\n")
+      .map((line) => line.split(",")[3]);
+    assert.equal(heading, "name");
+    return column;
+  });
+  assert.deepEqual(kept, names.slice(-kept.length));
+});
+
+test("an event larger than a file gets one of its own, and a rotation cut short deletes nothing more", async () => {
+  const path = join(scratch(), "e.jsonl");
+  writeFileSync(path, '{"name":"new"}\n');
+  writeFileSync(`${path}.2`, '{"name":"old"}\n');
+  const actor = harness(file, { path, rotateAt: "1kB", keep: 2 });
+  actor.send(note("big", { pad: "x".repeat(2000) }));
+  await actor.drain();
+  assert.deepEqual([`${path}.2`, `${path}.1`, path].flatMap(namesIn), ["old", "new", "big"]);
+});
+
+test("written lines are synced once within syncEvery, and an idle file is left alone", async (t) => {
+  const path = join(scratch(), "events.jsonl");
+  const handle = await open(path, "w");
+  const { mock } = t.mock.method(Object.getPrototypeOf(handle), "datasync");
+  await handle.close();
+  const actor = harness(file, { path, syncEvery: "2s" });
+  for (const name of "ab") {
+    actor.send(note(name));
+    await reaches(actor, "open.gathering");
+    await actor.advance(999);
+  }
+  assert.equal(actor.state, "open.idle");
+  await actor.advance(2);
+  await reaches(actor, "open.idle");
+  await actor.advance(60_000);
+  assert.deepEqual([mock.callCount(), actor.state], [1, "open.idle"]);
+});
+
+test("an event that cannot be encoded is counted, and costs no other", async () => {
+  const path = join(scratch(), "events.jsonl");
+  const actor = harness(file, { path });
+  for (const event of [note("a"), note("b", { serial: 1n }), note("c")]) actor.send(event);
+  assert.match(actor.fault, /from upstream cannot be encoded/);
+  await actor.drain();
+  assert.deepEqual([namesIn(path), actor.counters.dropped], [["a", "c"], 1]);
 });
