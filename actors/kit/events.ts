@@ -1,6 +1,6 @@
 /** One tag as one reader saw it. Actors share reads, so copy one before changing it. */
 export interface Read {
-  /** The EPC in upper-case hex. */
+  /** The EPC in upper-case hex. Empty where only the identity is known, as of a barcode. */
   hex: string;
   /** The pure identity URI, or a raw URI where the bits do not decode. */
   id: string;
