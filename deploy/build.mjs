@@ -1,6 +1,6 @@
 // Bundles the command and the library into dist/lib; with --types, also writes the declarations.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -9,7 +9,7 @@ const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 
 rmSync("dist/lib", { recursive: true, force: true });
 await build({
-  entryPoints: { readpoint: "runtime/cli/main.ts", index: "runtime/index.ts" },
+  entryPoints: { readpoint: "runtime/cli/main.ts", index: "runtime/index.ts", testing: "runtime/testing.ts" },
   outdir: "dist/lib",
   bundle: true,
   // Each dynamic import becomes a chunk, so a gateway loads only what its tree names.
@@ -22,9 +22,10 @@ await build({
   logLevel: "warning",
 });
 chmodSync("dist/lib/readpoint.js", 0o755);
+cpSync("runtime/cli/templates", "dist/lib/templates", { recursive: true });
 
 if (process.argv.includes("--types")) {
   rmSync("dist/types", { recursive: true, force: true });
-  const flags = ["--declaration", "--emitDeclarationOnly", "--outDir", "dist/types"];
+  const flags = ["--project", "deploy/tsconfig.types.json"];
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], { stdio: "inherit" });
 }

@@ -1,10 +1,12 @@
 import type { Log } from "../actors/kit/host.ts";
+import { usePrefixIndex } from "../drivers/epc/identify.ts";
 import type { Tree } from "./definitions/tree.ts";
 import { type ChildSpec, worker } from "./supervision/spec.ts";
 import { type System, startSystem } from "./system.ts";
 
 /** Runs a tree, with the services that its sections ask for. */
 export async function startGateway(tree: Tree, log: Log): Promise<System> {
+  usePrefixIndex(tree.prefixIndex);
   const services: ChildSpec[] = [];
   if (tree.mqtt) {
     const { default: definition } = await import("../actors/epcis/sync.ts");

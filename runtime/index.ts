@@ -1,9 +1,28 @@
+// What `readpoint` exports. Every name here is a promise to users, and importing it starts nothing.
+export * as v from "valibot";
+export { assign, enqueueActions, fromCallback, fromPromise, raise, setup } from "xstate";
 export { type ActorDefinition, type ActorInput, defineActor } from "../actors/kit/define-actor.ts";
-export type * from "../actors/kit/events.ts";
+export type {
+  DeltaEvent,
+  DrainEvent,
+  MiscEvent,
+  Read,
+  ReadsEvent,
+  ReportEvent,
+  StatusEvent,
+  ViewEvent,
+  WireEvent,
+} from "../actors/kit/events.ts";
 export type { Host } from "../actors/kit/host.ts";
+export { about, duration, integer, parsed, period, secret, size } from "../actors/kit/settings.ts";
+export type { Outbox, Table } from "../actors/kit/storage.ts";
+export { defineReader } from "../actors/readers/define-reader.ts";
+export type { Clock } from "../drivers/clock.ts";
 export * from "../drivers/epc/index.ts";
 export { ReadpointError } from "../drivers/errors.ts";
+export type { Link } from "../drivers/link/link.ts";
 export { buildPml } from "../drivers/pml/build.ts";
 export type { PmlData, PmlId, PmlObservation, PmlSensor, PmlTag } from "../drivers/pml/model.ts";
 export { parsePml } from "../drivers/pml/parse.ts";
+export type { ReaderDriver, ReaderSession, ReaderSink, SessionContext, Sighting } from "../drivers/reader.ts";
 export type { XmlNode } from "../drivers/xml/tree.ts";

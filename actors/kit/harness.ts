@@ -1,11 +1,12 @@
 import { resolve } from "node:path";
 import * as v from "valibot";
 import type { Clock } from "../../drivers/clock.ts";
-import { ReadpointError } from "../../drivers/errors.ts";
+import { identify } from "../../drivers/epc/identify.ts";
+import { quote, ReadpointError } from "../../drivers/errors.ts";
 import type { OpenLink } from "../../drivers/link/link.ts";
 import type { Call } from "./call.ts";
 import type { ActorDefinition } from "./define-actor.ts";
-import { stamp, type Unstamped, type WireEvent } from "./events.ts";
+import { type Read, stamp, type Unstamped, type WireEvent } from "./events.ts";
 import { FakeClock } from "./fake-clock.ts";
 import type { Coverage, Host, LogLevel } from "./host.ts";
 import { type Exit, Incarnation } from "./incarnation.ts";
@@ -36,6 +37,18 @@ export function harness(
   options?: HarnessOptions,
 ): Harness {
   return new Harness(definition, v.parse(definition.settings, settings), options);
+}
+
+/** A read of the tag with this EPC, by the reader `door` unless `more` names another. */
+export function read(hex: string, more: Partial<Read> = {}): Read {
+  if (!/^([\dA-F]{2})+$/i.test(hex)) {
+    throw new ReadpointError(
+      "invalid",
+      `${quote(hex)} is not an EPC. Give pairs of hex digits, without spaces.`,
+    );
+  }
+  const upper = hex.toUpperCase();
+  return { hex: upper, id: identify(upper), reader: "door", ...more };
 }
 
 /** Feeds an actor events, steps its clock and collects what it does. A crash is thrown at the test. */
@@ -93,6 +106,11 @@ export class Harness {
   /** Returns and forgets what was emitted so far. */
   take(): WireEvent[] {
     return this.emitted.splice(0);
+  }
+
+  /** The same, as just the reads of the `reads` events. */
+  takeReads(): Read[] {
+    return this.take().flatMap((event) => (event.type === "reads" ? event.reads : []));
   }
 
   async advance(ms: number): Promise<void> {

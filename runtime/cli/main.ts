@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Names every command. Each one's code is imported only when it is run.
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { ReadpointError } from "../../drivers/errors.ts";
 
 declare const READPOINT_VERSION: string;
@@ -72,6 +72,13 @@ program
   .addOption(new Option("--mqtt <url>", "use this broker instead").env("READPOINT_MQTT").conflicts("broker"))
   .addOption(new Option("--token <token>", "what HTTP clients must send").env("READPOINT_TOKEN"))
   .action(lazily(() => import("./hub.ts")));
+
+program
+  .command("new")
+  .description("write a small project with an actor of your own and its test")
+  .addArgument(new Argument("<kind>", "what the actor is").choices(["filter", "connector", "reader"]))
+  .argument("<name>", "the name of its folder and module")
+  .action(lazily(() => import("./new.ts")));
 
 // A reader of our output that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,10 +1,10 @@
 import type * as v from "valibot";
 import { quote } from "../../drivers/errors.ts";
+import { closest } from "../../drivers/suggest.ts";
 import { nameProblem, supervisorKeys, workerKeys } from "./common.ts";
 import { checkKeys } from "./keys.ts";
 import type { Path, Position, Problems } from "./problems.ts";
 import { keysOf } from "./schemas.ts";
-import { closest } from "./suggest.ts";
 import { LIMITS } from "./syntax.ts";
 import { type ActorType, type FindType, SUPERVISOR } from "./types.ts";
 import { type Valid, validate } from "./validate.ts";

@@ -1,6 +1,6 @@
 import { quote } from "../../drivers/errors.ts";
+import { closest, suggest } from "../../drivers/suggest.ts";
 import type { Path, Problems } from "./problems.ts";
-import { closest, suggest } from "./suggest.ts";
 import type { Entry, Mapping } from "./values.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { quote } from "../../drivers/errors.ts";
+import { suggest } from "../../drivers/suggest.ts";
 import { type Declared, type DeclaredWorker, everyone } from "./declarations.ts";
 import type { Problems } from "./problems.ts";
-import { suggest } from "./suggest.ts";
 import { itemsOf, show, type Text } from "./values.ts";
 
 /** One name in a `from`, and who stands behind it. */

@@ -1,5 +1,5 @@
 import type { GenericSchema } from "valibot";
-import { either } from "./suggest.ts";
+import { either } from "../../drivers/suggest.ts";
 
 /** What valibot's schemas and actions tell about themselves. Each field belongs to some types only. */
 export interface Schema extends GenericSchema {

@@ -8,6 +8,11 @@ import { gatewayId, outboxSettings } from "./common.ts";
 export const TREE_VERSION = 1;
 
 const path = v.pipe(v.string(), v.nonEmpty(), v.maxLength(4096));
+const file = v.pipe(path, v.metadata({ file: true }));
+
+const epcSettings = v.strictObject({
+  prefixIndex: about("The company prefixes of 64-bit EPCs, as an XML, JSON or CSV file.", v.optional(file)),
+});
 
 /** All of a tree file but `version` and `actors`. */
 export const sections = v.strictObject({
@@ -17,8 +22,11 @@ export const sections = v.strictObject({
   mqtt: about("The broker that links the gateway to its hub and its operators.", v.optional(mqttSettings)),
   sync: about("How events travel to the hub.", v.optional(sync.settings, {})),
   outbox: about("The queue of events on disk.", v.optional(outboxSettings, {})),
+  epc: about("How tags are decoded.", v.optional(epcSettings, {})),
   trust: about(
     "The public keys that may change this gateway.",
-    v.optional(v.pipe(v.array(path), v.maxLength(100)), []),
+    v.optional(v.pipe(v.array(file), v.maxLength(100)), []),
   ),
 });
+
+export type Sections = v.InferOutput<typeof sections>;

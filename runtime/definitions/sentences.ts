@@ -1,8 +1,8 @@
 import type { BaseIssue } from "valibot";
 import { quote } from "../../drivers/errors.ts";
+import { closest } from "../../drivers/suggest.ts";
 import type { Place } from "./convert.ts";
 import { choicesOf, descriptionOf, expectationOf, keysOf, shapeOf, unwrap } from "./schemas.ts";
-import { closest } from "./suggest.ts";
 import { passwordIn, show } from "./values.ts";
 
 export type Issue = BaseIssue<unknown>;

@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
-import type * as v from "valibot";
 import { catalog as builtIn } from "../../actors/catalog.ts";
 import type { Catalog } from "../../actors/kit/define-actor.ts";
+import type { PrefixIndex } from "../../drivers/epc/segments.ts";
 import { ReadpointError } from "../../drivers/errors.ts";
 import { readText } from "../../drivers/text.ts";
 import type { SupervisorSpec } from "../supervision/spec.ts";
@@ -11,7 +11,8 @@ import type { Environment } from "./environment.ts";
 import { checkKeys } from "./keys.ts";
 import { moduleFinder } from "./modules.ts";
 import { Problems, START } from "./problems.ts";
-import { sections, TREE_VERSION } from "./sections.ts";
+import { readSectionFiles } from "./section-files.ts";
+import { type Sections, sections, TREE_VERSION } from "./sections.ts";
 import { LIMITS } from "./syntax.ts";
 import { typeFinder } from "./types.ts";
 import { validate } from "./validate.ts";
@@ -20,12 +21,13 @@ import { entryOf, type Mapping, show, without } from "./values.ts";
 export { type Problem, TreeError } from "./problems.ts";
 
 /** A checked tree file. `folder`, `data` and the paths in `trust` are absolute. */
-export interface Tree extends Omit<v.InferOutput<typeof sections>, "outbox"> {
+export interface Tree extends Omit<Sections, "outbox" | "epc"> {
   /** As the user named it. */
   file: string;
   /** What the paths in it are relative to. */
   folder: string;
   outboxLimit: number;
+  prefixIndex: PrefixIndex | undefined;
   root: SupervisorSpec;
 }
 
@@ -75,13 +77,14 @@ export async function parseTree(
     problems,
   );
   checkVersion(map, file, problems);
-  const settings = validate(sections, without(map, ["version", "actors"]), [], problems)?.output;
+  const settings = validate(sections, without(map, ["version", "actors"]), [], problems);
+  const base = resolve(folder);
+  const inFolder = (path: string) => resolve(base, path);
+  const files = settings && readSectionFiles(settings, inFolder);
 
   const actors = entryOf(map, "actors")?.value;
   if (!actors)
     throw problems.fatal(map, [], '"actors" is missing. Add it, with a name and a type for each actor.');
-  const base = resolve(folder);
-  const inFolder = (path: string) => resolve(base, path);
   const surroundings = {
     findType: typeFinder(catalog, problems, moduleFinder(base, problems)),
     resolve: inFolder,
@@ -91,7 +94,7 @@ export async function parseTree(
   const root = await checkActors(actors, surroundings, problems);
   if (!settings || problems.count > 0) throw problems.toError();
 
-  const { outbox, data, trust, ...rest } = settings;
+  const { outbox, data, trust, epc: _, ...rest } = settings.output;
   return {
     ...rest,
     file,
@@ -99,6 +102,7 @@ export async function parseTree(
     data: inFolder(data),
     trust: trust.map(inFolder),
     outboxLimit: outbox.limit,
+    prefixIndex: files?.prefixIndex,
     root,
   };
 }

@@ -1,7 +1,7 @@
 import type { ActorDefinition, Catalog } from "../../actors/kit/define-actor.ts";
 import { quote } from "../../drivers/errors.ts";
+import { suggest } from "../../drivers/suggest.ts";
 import type { Path, Problems } from "./problems.ts";
-import { suggest } from "./suggest.ts";
 import { show, type Text } from "./values.ts";
 
 export const SUPERVISOR = "supervisor";

@@ -1,10 +1,10 @@
 import type { ActorDefinition } from "../../actors/kit/define-actor.ts";
 import type { EventType } from "../../actors/kit/events.ts";
 import { quote } from "../../drivers/errors.ts";
+import { either } from "../../drivers/suggest.ts";
 import type { DeclaredWorker } from "./declarations.ts";
 import type { Source, Sources } from "./names.ts";
 import type { Problems } from "./problems.ts";
-import { either } from "./suggest.ts";
 import { itemsOf, show } from "./values.ts";
 
 type Types = readonly EventType[];

@@ -33,6 +33,38 @@ test("the JSON Schema refuses unknown sections, types, settings and words", () =
   }
 });
 
+test("the JSON Schema takes a tree with every section and a module, and finds a slip at any depth", () => {
+  const tree = `version: 1
+id: dock-1
+data: ./data
+http: { listen: "127.0.0.1:8080" }
+mqtt: { url: "mqtt://127.0.0.1:1883" }
+trust: [ops.pub]
+epc: { prefixIndex: prefixes.csv }
+actors:
+  readers:
+    type: supervisor
+    strategy: one_for_one
+    children:
+      door: { type: reader.llrp, at: "tcp://127.0.0.1:5084", groups: [Dock Door 1, Receiving] }
+      desk: { type: reader.line, at: "serial:///dev/ttyUSB0?baud=9600", format: hex }
+  ours: { type: filter.epc, from: [door, desk], include: ["urn:epc:idpat:sgtin:0614141.*.*"] }
+  mine: { type: ./my-filter.ts, from: [ours], anything: 1 }
+  smooth: { type: filter.smoothing, from: [mine], lostAfter: 2s }
+  changes: { type: filter.delta, from: [smooth] }
+  log: { type: connector.file, from: [changes], path: changes.jsonl, format: json }
+  received:
+    type: epcis.capture
+    from: [changes]
+    bizStep: receiving
+    readPoint: "urn:epc:id:sgln:0614141.00777.0"
+`;
+  assert.ok(accepts(parse(tree)), JSON.stringify(accepts.errors));
+  for (const key of ["listen", "prefixIndex", "strategy", "groups", "include", "bizStep"]) {
+    assert.equal(accepts(parse(tree.replace(`${key}:`, `${key}x:`))), false, key);
+  }
+});
+
 test("the generated reference is current", { skip: "actor types are still being added" }, () => {
   const remedy = "Run: npx tsx deploy/reference.ts";
   const unpadded = (page) => page.replace(/-{3,}|[\s\\]/g, "");

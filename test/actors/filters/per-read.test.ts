@@ -5,7 +5,8 @@ import epc from "../../../actors/filters/epc.ts";
 import epcType from "../../../actors/filters/epc-type.ts";
 import rssi from "../../../actors/filters/rssi.ts";
 import source from "../../../actors/filters/source.ts";
-import { harness } from "../../../actors/kit/harness.ts";
+import { harness, read } from "../../../actors/kit/harness.ts";
+import { encodeEpc } from "../../../drivers/epc/convert.ts";
 import { identify } from "../../../drivers/epc/identify.ts";
 import { idOf, problemsOf, see, serials, tag } from "./tags.ts";
 
@@ -84,4 +85,12 @@ test("rssi: bounds are inclusive, and a read without RSSI passes unless told oth
   assert.deepEqual(passing(rssi, { min: -65, missing: "drop" }, reads), [1, 2, 3]);
   assert.match(problemsOf(rssi, { min: -40, max: -65 })[0].message, /Swap them/);
   assert.throws(() => v.parse(rssi.settings, { min: 65 }), /Did you mean -65/);
+});
+
+test("epc-type: a '+' tag is of its own scheme, not raw", () => {
+  const plus = encodeEpc("https://id.gs1.org/01/09521141123454/21/5", { scheme: "sgtin+" });
+  const reads = [tag(1), read(plus), read("F7FFFFFFFFFFFFFFFFFFFFFF")];
+  assert.deepEqual(passing(epcType, { schemes: ["sgtin"] }, reads), [0, 1]);
+  assert.deepEqual(passing(epcType, { schemes: ["SGTIN+"] }, reads), [1]);
+  assert.deepEqual(passing(epcType, { schemes: ["raw"] }, reads), [2]);
 });

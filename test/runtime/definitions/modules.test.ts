@@ -5,6 +5,7 @@ import { test } from "node:test";
 import { StateMachine } from "xstate";
 import { bundleModule } from "../../../runtime/definitions/bundle.ts";
 import { loadBundle } from "../../../runtime/definitions/load-bundle.ts";
+import * as readpoint from "../../../runtime/index.ts";
 import { scratch } from "../../support/scratch.ts";
 import { parse, refuses, specOf, withActors } from "./support.ts";
 
@@ -77,3 +78,10 @@ for (const [fault, [files, file, line, pattern]] of Object.entries(FAULTS)) {
 }
 
 test("a missing module is named", () => refuses(TREE, [[5, /no file ".\/mine.ts"/]], { folder: scratch() }));
+
+test("a module sees the very things that readpoint exports, and all of them", async () => {
+  const source = `import * as all from "readpoint";\n${MODULE.replace("version: 1,", "version: 1, all,")}`;
+  const { all } = await loadBundle(await bundleModule(join(project({ "mine.ts": source }), "mine.ts")));
+  assert.ok("defineReader" in all);
+  for (const [name, value] of Object.entries(readpoint)) assert.equal(all[name], value, name);
+});

@@ -10,7 +10,7 @@ import { catalog, parse, refuses, specOf, withActors } from "./support.ts";
 
 const DOCK = `version: 1
 id: dock-1
-trust: ops.pub
+data: ./data
 outbox: { limit: 1MiB }
 actors:
   readers:
@@ -27,8 +27,8 @@ actors:
 test("a tree becomes specs, with defaults and absolute paths", async () => {
   const tree = await parse(DOCK);
   assert.deepEqual(
-    [tree.id, tree.data, tree.trust, tree.outboxLimit],
-    ["dock-1", "/gateway/data", ["/gateway/ops.pub"], 2 ** 20],
+    [tree.id, tree.data, tree.outboxLimit],
+    ["dock-1", "/gateway/data", 2 ** 20],
   );
   assert.deepEqual([tree.root.name, tree.root.strategy], [ROOT, "one_for_one"]);
   const { strategy, backoff, intensity } = specOf(tree, "readers");

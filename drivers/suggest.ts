@@ -1,4 +1,4 @@
-import { quote } from "../../drivers/errors.ts";
+import { quote } from "./errors.ts";
 
 const LONGEST_WORD = 80;
 const MOST_LISTED = 12;
