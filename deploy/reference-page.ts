@@ -47,7 +47,7 @@ function rows(schema: Schema, prefix = ""): string[] {
   return [...new Set([...own, ...inner])];
 }
 
-function table(schema: Schema): string {
+function table(schema: v.GenericSchema): string {
   const body = rows(schema);
   if (body.length === 0) return "It has no settings of its own.";
   return ["| Setting | Value | Default | Meaning |", "|---|---|---|---|", ...body].join("\n");

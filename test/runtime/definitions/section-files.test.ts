@@ -40,7 +40,8 @@ const FILES = {
 
 function folderWith(changes = {}) {
   const folder = scratch();
-  for (const [name, text] of Object.entries({ ...FILES, ...changes })) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries({ ...FILES, ...changes }))
+    writeFileSync(join(folder, name), text);
   return folder;
 }
 

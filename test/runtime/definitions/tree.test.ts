@@ -26,10 +26,7 @@ actors:
 
 test("a tree becomes specs, with defaults and absolute paths", async () => {
   const tree = await parse(DOCK);
-  assert.deepEqual(
-    [tree.id, tree.data, tree.outboxLimit],
-    ["dock-1", "/gateway/data", 2 ** 20],
-  );
+  assert.deepEqual([tree.id, tree.data, tree.outboxLimit], ["dock-1", "/gateway/data", 2 ** 20]);
   assert.deepEqual([tree.root.name, tree.root.strategy], [ROOT, "one_for_one"]);
   const { strategy, backoff, intensity } = specOf(tree, "readers");
   assert.deepEqual([strategy, backoff, intensity], ["rest_for_one", { min: 50, max: 2000 }, 10]);
