@@ -24,6 +24,7 @@ const keepalive = parsed((text) => {
 export default defineReader({
   description: "Reads a fixed reader that speaks LLRP, such as an Impinj Speedway or a Zebra FX.",
   address: { port: LLRP_PORT },
+  can: ["read", "write", "lock", "kill", "inputs", "outputs"],
   settings: {
     antennas: about(
       "The antenna ports to read with, such as [1, 2]. All, if left out.",
@@ -36,6 +37,22 @@ export default defineReader({
     channel: about(
       "The channel, counted from 1, in a region with fixed frequencies. The reader's own, if left out.",
       v.optional(integer(1, 65_535)),
+    ),
+    session: about(
+      "The Gen2 session, 0 to 3. In 2 and 3 a tag that lies still may be read only once. The reader's own, if left out.",
+      v.optional(integer(0, 3)),
+    ),
+    mode: about(
+      "The Gen2 radio mode, by one of the identifiers that the reader lists. The reader's own, if left out.",
+      v.optional(integer(0, 65_535)),
+    ),
+    tid: about(
+      "Whether each read also fetches the tag's TID. This slows reading.",
+      v.optional(v.boolean(), false),
+    ),
+    tidWords: about(
+      "How many 16-bit words of the TID to fetch. A tag that has fewer is read without its TID.",
+      v.optional(integer(2, 32), 6),
     ),
     keepalive: about(
       "How often the reader shows that it is alive. In an empty field, a departure waits for the next keepalive.",

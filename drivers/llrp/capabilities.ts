@@ -16,9 +16,15 @@ export interface Capabilities {
   hopTables: number[];
   /** kHz, in a region that does not. */
   channels: number[];
+  /** The identifiers of its Gen2 modes. */
+  modes: number[];
+  inputs: number;
+  outputs: number;
   warnsOfBuffer: boolean;
   holdsReports: boolean;
 }
+
+const MOST_INPUTS = 256;
 
 /** By IANA enterprise number. */
 const MAKERS: Record<number, string> = { 161: "Zebra", 25882: "Impinj" };
@@ -30,8 +36,14 @@ export function parseCapabilities(reply: Fields): Capabilities {
   regulatory?.take(4); // Country and standard.
   const band = regulatory?.find(Parameter.UHFBandCapabilities);
   const levels = band?.all(Parameter.TransmitPowerLevelTableEntry) ?? [];
+  const identity = general ? parseIdentity(general) : {};
+  const pins = general?.find(Parameter.GPIOCapabilities);
+  const modes = band?.find(Parameter.C1G2UHFRFModeTable)?.all(Parameter.C1G2UHFRFModeTableEntry) ?? [];
   return {
-    identity: general ? parseIdentity(general) : {},
+    identity,
+    modes: modes.map((mode) => mode.u32()),
+    inputs: Math.min(pins?.u16() ?? 0, MOST_INPUTS),
+    outputs: pins?.u16() ?? 0,
     powers: levels
       .map((level) => ({ index: level.u16(), dBm: level.s16() / 100 }))
       .sort((a, b) => a.dBm - b.dBm),

@@ -23,6 +23,8 @@ export class Conversation {
   /** Where our own ROSpec stands. Until it is `running`, an end is that of somebody's earlier one. */
   inventory: "off" | "starting" | "running" = "off";
   sightings = 0;
+  /** While set, it gets the tag reports, and they do not count as reads. */
+  divertReports: ((report: Fields) => void) | undefined;
 
   readonly #context: SessionContext;
   #greeting: { resolve(): void; reject(reason: unknown): void } | undefined;
@@ -76,7 +78,8 @@ export class Conversation {
   #onFrame(type: number, id: number, bytes: Buffer, start: number, end: number): void {
     if (type === Message.RO_ACCESS_REPORT) {
       this.exchange.reports++;
-      readReport(bytes, start, end, this.#reads);
+      if (this.divertReports) this.#onMessage(type, id, bytes.subarray(start, end));
+      else readReport(bytes, start, end, this.#reads);
     } else if (type === Message.KEEPALIVE) {
       this.exchange.tell(message(Message.KEEPALIVE_ACK), id);
       this.#context.sink.heartbeat();
@@ -104,7 +107,8 @@ export class Conversation {
 
   #onMessage(type: number, id: number, body: Buffer): void {
     try {
-      if (type !== Message.READER_EVENT_NOTIFICATION) this.exchange.receive(type, id, body);
+      if (type === Message.RO_ACCESS_REPORT) this.divertReports?.(new Fields(type, body));
+      else if (type !== Message.READER_EVENT_NOTIFICATION) this.exchange.receive(type, id, body);
       else for (const event of eventsIn(new Fields(type, body))) this.#onEvent(event);
     } catch (error) {
       // The frame's length was sound, so the next one can still be found.

@@ -1,5 +1,7 @@
 import type { Cancel } from "../clock.ts";
 import type { ReaderDriver, ReaderSession, ReaderSink } from "../reader.ts";
+import { llrpAccess } from "./access.ts";
+import { addTidSpec, enableAccessSpec, TID_SPEC_ID } from "./access-spec.ts";
 import {
   type Capabilities,
   type Configuration,
@@ -7,8 +9,9 @@ import {
   parseConfiguration,
 } from "./capabilities.ts";
 import { Conversation } from "./conversation.ts";
-import { type Exchange, Refused } from "./exchange.ts";
+import { type Exchange, Refused, tolerate } from "./exchange.ts";
 import { Malformed } from "./fields.ts";
+import { pinsOf } from "./pins.ts";
 import { EventType } from "./protocol.ts";
 import { planRadio, type RadioSettings } from "./radio.ts";
 import * as request from "./requests.ts";
@@ -20,6 +23,9 @@ export interface LlrpSettings extends RadioSettings {
   hold: boolean;
   /** Milliseconds that a new inventory may find nothing before that is pointed out. */
   firstTagWithin: number;
+  /** Whether each read also fetches `tidWords` words of the TID. */
+  tid: boolean;
+  tidWords: number;
 }
 
 export const llrpDriver: ReaderDriver<LlrpSettings> = async (context, settings): Promise<ReaderSession> => {
@@ -42,10 +48,17 @@ export const llrpDriver: ReaderDriver<LlrpSettings> = async (context, settings):
   let cancelFirstTag: Cancel | undefined;
   return {
     identity: can.identity,
+    access: llrpAccess(conversation, radio, context),
+    ...pinsOf(exchange, can),
     async start() {
+      if (conversation.inventory !== "off") return;
       const before = conversation.sightings;
       await exchange.ask(request.addROSpec(radio));
       conversation.inventory = "starting";
+      if (settings.tid) {
+        await exchange.ask(addTidSpec(settings.tidWords));
+        await exchange.ask(enableAccessSpec(TID_SPEC_ID));
+      }
       await exchange.ask(request.enableROSpec);
       await exchange.ask(request.startROSpec);
       cancelFirstTag = clock.after(settings.firstTagWithin, () => {
@@ -57,6 +70,7 @@ export const llrpDriver: ReaderDriver<LlrpSettings> = async (context, settings):
       conversation.inventory = "off";
       // Deleting works in every state; stopping fails on a ROSpec that is not running.
       await tolerate(exchange.ask(request.deleteROSpecs));
+      if (settings.tid) await tolerate(exchange.ask(request.deleteAccessSpecs));
     },
     async probe() {
       await tolerate(exchange.ask(request.getKeepalive));
@@ -86,8 +100,10 @@ async function configure(
 ): Promise<void> {
   const events: number[] = [EventType.ROSpec, EventType.Exception, EventType.Antenna];
   if (can.warnsOfBuffer) events.push(EventType.BufferWarning);
+  if (can.inputs > 0) events.push(EventType.Input);
   const requests = [request.setKeepalive(settings.keepalive), request.setEvents(events)];
   if (can.holdsReports) requests.push(request.setHolding(settings.hold));
+  if (can.inputs > 0) requests.push(request.enableInputs(can.inputs));
   for (const setting of requests) {
     const refusal = await tolerate(exchange.ask(setting));
     if (refusal) sink.notice("reader-error", { message: refusal.message });
@@ -101,17 +117,6 @@ async function configurationOf(exchange: Exchange): Promise<Configuration> {
     return parseConfiguration(await exchange.ask(request.getConfig));
   } catch (error) {
     if (error instanceof Refused || error instanceof Malformed) return { unplugged: [], transmitters: [] };
-    throw error;
-  }
-}
-
-/** Waits for the reply, and returns a refusal instead of throwing it. */
-async function tolerate(reply: Promise<unknown>): Promise<Refused | undefined> {
-  try {
-    await reply;
-    return undefined;
-  } catch (error) {
-    if (error instanceof Refused) return error;
     throw error;
   }
 }

@@ -23,6 +23,8 @@ function parseEvent(event: Fields): ReaderEvent | undefined {
       return { type: "closing" };
     case Parameter.ROSpecEvent:
       return { type: "rospec", running: event.u8() === ROSpecEvent.Started, id: event.u32() };
+    case Parameter.GPIEvent:
+      return notice("input", { pin: event.u16(), high: event.flag() });
     case Parameter.AntennaEvent:
       return notice("antenna", { connected: event.u8() === 1, antenna: event.u16() });
     case Parameter.ReportBufferLevelWarningEvent:

@@ -16,6 +16,17 @@ export class Refused extends ReadpointError {
   }
 }
 
+/** Waits for the reply, and returns a refusal instead of throwing it. */
+export async function tolerate(reply: Promise<unknown>): Promise<Refused | undefined> {
+  try {
+    await reply;
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refused) return error;
+    throw error;
+  }
+}
+
 interface Pending {
   request: number;
   resolve(reply: Fields): void;

@@ -19,7 +19,9 @@ export const Message = {
   STOP_ROSPEC: 23,
   ENABLE_ROSPEC: 24,
   DISABLE_ROSPEC: 25,
+  ADD_ACCESSSPEC: 40,
   DELETE_ACCESSSPEC: 41,
+  ENABLE_ACCESSSPEC: 42,
   RO_ACCESS_REPORT: 61,
   KEEPALIVE: 62,
   READER_EVENT_NOTIFICATION: 63,
@@ -60,18 +62,25 @@ export const Parameter = {
   AISpec: 183,
   AISpecStopTrigger: 184,
   InventoryParameterSpec: 186,
+  AccessSpec: 207,
+  AccessSpecStopTrigger: 208,
+  AccessCommand: 209,
+  GPOWriteData: 219,
   KeepaliveSpec: 220,
   AntennaProperties: 221,
   AntennaConfiguration: 222,
   RFTransmitter: 224,
+  GPIPortCurrentState: 225,
   EventsAndReports: 226,
   ROReportSpec: 237,
   TagReportContentSelector: 238,
+  AccessReportSpec: 239,
   TagReportData: 240,
   EPCData: 241,
   ReaderEventNotificationSpec: 244,
   EventNotificationState: 245,
   ReaderEventNotificationData: 246,
+  GPIEvent: 248,
   ROSpecEvent: 249,
   ReportBufferLevelWarningEvent: 250,
   ReportBufferOverflowErrorEvent: 251,
@@ -82,7 +91,23 @@ export const Parameter = {
   LLRPStatus: 287,
   C1G2UHFRFModeTable: 328,
   C1G2UHFRFModeTableEntry: 329,
+  C1G2InventoryCommand: 330,
+  C1G2RFControl: 335,
+  C1G2SingulationControl: 336,
+  C1G2TagSpec: 338,
+  C1G2TargetTag: 339,
+  C1G2Read: 341,
+  C1G2Write: 342,
+  C1G2Kill: 343,
+  C1G2Lock: 344,
+  C1G2LockPayload: 345,
+  C1G2BlockWrite: 347,
   C1G2EPCMemorySelector: 348,
+  C1G2ReadOpSpecResult: 349,
+  C1G2WriteOpSpecResult: 350,
+  C1G2KillOpSpecResult: 351,
+  C1G2LockOpSpecResult: 352,
+  C1G2BlockWriteOpSpecResult: 354,
 } as const;
 
 /** The size of a TV parameter's value, by its type. */
@@ -98,8 +123,17 @@ export const Status = {
 } as const;
 
 export const Attempt = { Success: 0, DialledOut: 1, ClientExists: 2, Refused: 3, AnotherKnocked: 4 } as const;
-export const EventType = { ROSpec: 2, BufferWarning: 3, Exception: 4, Antenna: 8 } as const;
+export const EventType = { Input: 1, ROSpec: 2, BufferWarning: 3, Exception: 4, Antenna: 8 } as const;
 export const ROSpecEvent = { Started: 0, Ended: 1 } as const;
+
+/** What GET_READER_CONFIG can ask for. */
+export const Requested = { Keepalive: 8, Inputs: 9 } as const;
+export const InputState = { Low: 0, High: 1, Unknown: 2 } as const;
+/** By their number as a C1G2LockPayload's privilege. The standard calls the first "Read/Write". */
+export const PRIVILEGES = ["lock", "permalock", "permaunlock", "unlock"] as const;
+export const GEN2 = 1;
+/** Our own choice: the id of the OpSpec that reads every tag's TID. */
+export const TID_OPERATION = 0x71d;
 
 /** The bits of a TagReportContentSelector. */
 export const Content = { Antenna: 0x1000, Rssi: 0x0400, LastSeen: 0x0100, SeenCount: 0x0080 } as const;

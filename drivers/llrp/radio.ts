@@ -10,17 +10,23 @@ export interface RadioSettings {
   /** dBm, for every antenna or by antenna. */
   power?: number | Record<string, number>;
   channel?: number;
+  /** Gen2's, from 0 to 3. */
+  session?: number;
+  /** One of the reader's mode identifiers. */
+  mode?: number;
 }
 
 /** The settings in the reader's own ids and indexes. */
-export interface Radio {
+export interface Radio extends Pick<RadioSettings, "session" | "mode"> {
   antennas: number[];
+  /** The same antennas, one by one where the reader tells how many it has. */
+  ports?: number[];
   transmitters: Transmitter[];
 }
 
 /** Throws, with what the reader does offer, if it cannot do what the settings ask. */
 export function planRadio(settings: RadioSettings, can: Capabilities, present: Configuration): Radio {
-  const { power, channel } = settings;
+  const { power, channel, session, mode } = settings;
   const wanted = settings.antennas && [...new Set(settings.antennas)];
   const powered = typeof power === "object" ? Object.keys(power).map(Number) : [];
   const count = can.identity.antennas;
@@ -33,6 +39,7 @@ export function planRadio(settings: RadioSettings, can: Capabilities, present: C
     }
   }
   if (channel !== undefined) checkChannel(channel, can);
+  if (mode !== undefined) checkMode(mode, can);
 
   const every = Array.from({ length: Math.min(count ?? 0, MOST_ANTENNAS) }, (_, index) => index + 1);
   const ports = wanted ?? (count ? every : powered.length > 0 ? powered : [ALL]);
@@ -48,7 +55,20 @@ export function planRadio(settings: RadioSettings, can: Capabilities, present: C
     }
     return [{ antenna, powerIndex, ...frequencyFor(channel, can, now) }];
   });
-  return { antennas: wanted ?? [ALL], transmitters };
+  return { antennas: wanted ?? [ALL], ports, transmitters, session, mode };
+}
+
+/** The radio for an operation on one tag. It uses session 0, as in any other a tag just read may keep silent. */
+export function radioForAccess(radio: Radio, antenna: number | undefined): Radio {
+  if (antenna === undefined) return { ...radio, session: 0 };
+  const ports = radio.ports ?? radio.antennas;
+  if (!ports.includes(antenna) && !ports.includes(ALL)) {
+    throw invalid(`Antenna ${antenna} is not in use. Name one of ${ports.join(", ")}.`);
+  }
+  const transmitters = radio.transmitters
+    .filter((transmitter) => [antenna, ALL].includes(transmitter.antenna))
+    .map((transmitter) => ({ ...transmitter, antenna }));
+  return { antennas: [antenna], transmitters, session: 0, mode: radio.mode };
 }
 
 /** The strongest level that is not above the request. */
@@ -70,6 +90,13 @@ function checkChannel(channel: number, { channels }: Capabilities): void {
   if (channel > channels.length) {
     throw invalid(`The reader has no channel ${channel}. Give one from 1 to ${channels.length}.`);
   }
+}
+
+function checkMode(mode: number, { modes }: Capabilities): void {
+  if (modes.includes(mode)) return;
+  const remedy =
+    modes.length > 0 ? `Give one of ${modes.join(", ")}.` : "It lists none, so remove the setting.";
+  throw invalid(`The reader has no mode ${mode}. ${remedy}`);
 }
 
 /** LLRP sets power and frequency together, so a change of power restates the frequency, where that is valid. */

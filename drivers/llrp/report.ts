@@ -1,11 +1,12 @@
 // The hot path. It works on offsets, and allocates nothing but a sighting and its EPC.
 import type { ReaderSink, Sighting } from "../reader.ts";
-import { Parameter, TV_BYTES } from "./protocol.ts";
+import { Parameter, TID_OPERATION, TV_BYTES } from "./protocol.ts";
 
 export type ReportSink = Pick<ReaderSink, "sighting" | "noise">;
 
 /** A Gen2 tag sends at most 496. */
 const LONGEST_EPC_BITS = 512;
+const LONGEST_TID_BYTES = 64;
 
 /** Reads the body of an RO_ACCESS_REPORT. Damage costs only what lies behind it in the same parameter. */
 export function readReport(bytes: Buffer, start: number, end: number, sink: ReportSink): void {
@@ -45,6 +46,9 @@ function readField(bytes: Buffer, at: number, end: number, sighting: Sighting): 
     case Parameter.EPCData:
       sighting.hex = bitsAt(bytes, at + 4, end);
       break;
+    case Parameter.C1G2ReadOpSpecResult:
+      readTid(bytes, at + 4, end, sighting);
+      break;
     case Parameter.PeakRSSI:
       sighting.rssi = bytes.readInt8(value);
       break;
@@ -66,6 +70,14 @@ function readField(bytes: Buffer, at: number, end: number, sighting: Sighting): 
       break;
     }
   }
+}
+
+/** A result holds its code, the OpSpec's id, a count of words and the words. */
+function readTid(bytes: Buffer, at: number, end: number, sighting: Sighting): void {
+  const data = at + 5;
+  if (data >= end || bytes[at] !== 0 || bytes.readUInt16BE(at + 1) !== TID_OPERATION) return;
+  if (data + 2 * bytes.readUInt16BE(at + 3) !== end || end - data > LONGEST_TID_BYTES) return;
+  sighting.tid = bytes.toString("hex", data, end).toUpperCase();
 }
 
 function bitsAt(bytes: Buffer, at: number, end: number): string {

@@ -1,8 +1,10 @@
 import { parameter, u8, u32 } from "../../drivers/llrp/encode.ts";
 import type { Fields } from "../../drivers/llrp/fields.ts";
-import { ALL, EventType, Message, Parameter, ROSpecEvent } from "../../drivers/llrp/protocol.ts";
+import { ALL, EventType, Message, Parameter, Requested, ROSpecEvent } from "../../drivers/llrp/protocol.ts";
+import { AccessSpecs } from "./access-specs.ts";
 import { demand } from "./grammar.ts";
 import { antennasOf, capabilitiesOf, type Model } from "./model.ts";
+import { Pins } from "./pins.ts";
 import { acceptROSpec, type ROSpec } from "./rospec.ts";
 
 /** What a reader remembers from one connection to the next, and how requests change it. It has no I/O. */
@@ -12,6 +14,8 @@ export class Firmware {
   /** Zero for none. */
   keepaliveMs = 0;
   holdsReports = false;
+  readonly accessSpecs = new AccessSpecs();
+  readonly pins: Pins;
   readonly #events = new Set<number>();
   readonly #model: Model;
   readonly #notify: (event: Buffer) => void;
@@ -19,6 +23,7 @@ export class Firmware {
   constructor(model: Model, notify: (event: Buffer) => void) {
     this.#model = model;
     this.#notify = notify;
+    this.pins = new Pins(model, (event) => this.announce(EventType.Input, event));
   }
 
   /** Returns what follows the status in the reply, or throws a `Refusal`. */
@@ -36,8 +41,14 @@ export class Firmware {
         demand(!this.rospec, "//ROSpec : no room for another");
         this.rospec = acceptROSpec(request.get(Parameter.ROSpec), this.#model);
         break;
+      case Message.ADD_ACCESSSPEC:
+        this.accessSpecs.add(request.get(Parameter.AccessSpec));
+        break;
+      case Message.ENABLE_ACCESSSPEC:
+        this.accessSpecs.enable(request.u32());
+        break;
       case Message.DELETE_ACCESSSPEC:
-        demand(request.u32() === ALL, "//AccessSpecID : invalid");
+        this.accessSpecs.delete(request.u32());
         break;
       case Message.DELETE_ROSPEC:
       case Message.ENABLE_ROSPEC:
@@ -88,7 +99,9 @@ export class Firmware {
     const requested = request.u8();
     demand(requested <= 11, "//RequestedData : out of range");
     const keepalive = parameter(Parameter.KeepaliveSpec, u8(this.keepaliveMs ? 1 : 0), u32(this.keepaliveMs));
-    return requested === ALL ? [...antennasOf(this.#model), keepalive] : requested === 8 ? [keepalive] : [];
+    if (requested === Requested.Keepalive) return [keepalive];
+    if (requested === Requested.Inputs) return this.pins.states();
+    return requested === ALL ? [...antennasOf(this.#model), keepalive, ...this.pins.states()] : [];
   }
 
   #configure(request: Fields): void {
@@ -110,6 +123,7 @@ export class Firmware {
       demand(trigger === 0 || (trigger === 1 && ms > 0 && ms < 2 ** 31), "//KeepaliveSpec : out of range");
       this.keepaliveMs = trigger === 0 ? 0 : ms;
     }
+    this.pins.configure(request);
     const holding = request.find(Parameter.EventsAndReports)?.flag();
     demand(!holding || this.#model.holdsReports, "//EventsAndReports : not supported");
     this.holdsReports = holding ?? this.holdsReports;

@@ -31,6 +31,8 @@ const MESSAGES: Record<number, Rule> = {
     1,
     maybe(Parameter.ReaderEventNotificationSpec),
     maybe(Parameter.KeepaliveSpec),
+    any(Parameter.GPOWriteData),
+    any(Parameter.GPIPortCurrentState),
     maybe(Parameter.EventsAndReports),
   ],
   [Message.CLOSE_CONNECTION]: [0],
@@ -40,6 +42,8 @@ const MESSAGES: Record<number, Rule> = {
   [Message.STOP_ROSPEC]: [4],
   [Message.ENABLE_ROSPEC]: [4],
   [Message.DISABLE_ROSPEC]: [4],
+  [Message.ADD_ACCESSSPEC]: [0, one(Parameter.AccessSpec)],
+  [Message.ENABLE_ACCESSSPEC]: [4],
   [Message.DELETE_ACCESSSPEC]: [4],
   [Message.ENABLE_EVENTS_AND_REPORTS]: [0],
   [Message.KEEPALIVE_ACK]: [0],
@@ -62,11 +66,57 @@ const PARAMETERS: Record<number, Rule> = {
   [Parameter.AISpec]: [0, one(Parameter.AISpecStopTrigger), one(Parameter.InventoryParameterSpec)],
   [Parameter.AISpecStopTrigger]: [5],
   [Parameter.InventoryParameterSpec]: [3, any(Parameter.AntennaConfiguration)],
-  [Parameter.AntennaConfiguration]: [2, maybe(Parameter.RFTransmitter)],
+  [Parameter.AntennaConfiguration]: [
+    2,
+    maybe(Parameter.RFTransmitter),
+    maybe(Parameter.C1G2InventoryCommand),
+  ],
+  [Parameter.C1G2InventoryCommand]: [
+    1,
+    maybe(Parameter.C1G2RFControl),
+    maybe(Parameter.C1G2SingulationControl),
+  ],
+  [Parameter.C1G2RFControl]: [4],
+  [Parameter.C1G2SingulationControl]: [7],
   [Parameter.RFTransmitter]: [6],
   [Parameter.ROReportSpec]: [3, one(Parameter.TagReportContentSelector)],
   [Parameter.TagReportContentSelector]: [2, maybe(Parameter.C1G2EPCMemorySelector)],
   [Parameter.C1G2EPCMemorySelector]: [1],
+  [Parameter.GPOWriteData]: [3],
+  [Parameter.GPIPortCurrentState]: [4],
+  [Parameter.AccessSpec]: [
+    12,
+    one(Parameter.AccessSpecStopTrigger),
+    one(Parameter.AccessCommand),
+    maybe(Parameter.AccessReportSpec),
+  ],
+  [Parameter.AccessSpecStopTrigger]: [3],
+  [Parameter.AccessCommand]: [
+    0,
+    one(Parameter.C1G2TagSpec),
+    maybe(Parameter.C1G2Read),
+    maybe(Parameter.C1G2Write),
+    maybe(Parameter.C1G2BlockWrite),
+    maybe(Parameter.C1G2Lock),
+    maybe(Parameter.C1G2Kill),
+  ],
+  [Parameter.C1G2TagSpec]: [0, [Parameter.C1G2TargetTag, 1, 2]],
+  [Parameter.C1G2TargetTag]: [3],
+  [Parameter.C1G2Read]: [11],
+  [Parameter.C1G2Write]: [9],
+  [Parameter.C1G2BlockWrite]: [9],
+  [Parameter.C1G2Lock]: [6, some(Parameter.C1G2LockPayload)],
+  [Parameter.C1G2LockPayload]: [2],
+  [Parameter.C1G2Kill]: [6],
+  [Parameter.AccessReportSpec]: [1],
+};
+
+/** The vectors that follow a parameter's fixed fields, each as the bits in one of its elements. */
+const VECTORS: Record<number, number[]> = {
+  [Parameter.AISpec]: [16],
+  [Parameter.C1G2TargetTag]: [1, 1],
+  [Parameter.C1G2Write]: [16],
+  [Parameter.C1G2BlockWrite]: [16],
 };
 
 /** Refuses a request with a parameter that is missing, repeated, out of order, unknown or of the wrong size. */
@@ -77,7 +127,8 @@ export function checkGrammar(request: Fields): void {
 }
 
 function check(fields: Fields, path: string, [bytes, ...expected]: Rule): void {
-  fields.take(fields.type === Parameter.AISpec ? 2 * fields.u16() : bytes);
+  fields.take(bytes);
+  for (const bits of VECTORS[fields.type] ?? []) fields.take(Math.ceil((bits * fields.u16()) / 8));
   const children = [...fields.children()];
   for (const [type, least, most] of expected) {
     const name = `${path}/${nameOf(Parameter, type)}`;

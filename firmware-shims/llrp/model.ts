@@ -1,5 +1,5 @@
 import { flag, parameter, u8, u16, u32, utf8, vector } from "../../drivers/llrp/encode.ts";
-import { Can, Parameter } from "../../drivers/llrp/protocol.ts";
+import { Can, GEN2, Parameter } from "../../drivers/llrp/protocol.ts";
 
 /** What the simulated hardware is and can do. */
 export interface Model {
@@ -16,6 +16,10 @@ export interface Model {
   hopTable: number;
   /** kHz, for a region with fixed frequencies. */
   channels?: number[];
+  /** The identifiers of its Gen2 modes. */
+  modes: number[];
+  inputs: number;
+  outputs: number;
   holdsReports: boolean;
 }
 
@@ -28,10 +32,12 @@ export const DEFAULT_MODEL: Model = {
   unplugged: [],
   powers: Array.from({ length: 81 }, (_, step) => 10 + step / 4),
   hopTable: 1,
+  modes: [2, 3, 1000],
+  inputs: 4,
+  outputs: 4,
   holdsReports: true,
 };
 
-const GEN2 = 1;
 const HOPS = [902_750, 915_250, 927_250];
 
 export function portsOf(model: Model): number[] {
@@ -48,7 +54,7 @@ export function capabilitiesOf(model: Model): Buffer[] {
     u32(model.model),
     utf8(model.firmware),
     parameter(Parameter.ReceiveSensitivityTableEntry, u16(1), u16(0)),
-    parameter(Parameter.GPIOCapabilities, u16(0), u16(0)),
+    parameter(Parameter.GPIOCapabilities, u16(model.inputs), u16(model.outputs)),
     ...portsOf(model).map((port) =>
       parameter(Parameter.PerAntennaAirProtocol, u16(port), vector([u8(GEN2)])),
     ),
@@ -59,7 +65,7 @@ export function capabilitiesOf(model: Model): Buffer[] {
   return [general, llrp, parameter(Parameter.RegulatoryCapabilities, u16(0), u16(0), bandOf(model))];
 }
 
-function bandOf({ powers, channels, hopTable }: Model): Buffer {
+function bandOf({ powers, channels, hopTable, modes }: Model): Buffer {
   const levels = powers.map((dBm, index) =>
     parameter(Parameter.TransmitPowerLevelTableEntry, u16(index + 1), u16(Math.round(dBm * 100))),
   );
@@ -67,20 +73,14 @@ function bandOf({ powers, channels, hopTable }: Model): Buffer {
     ? parameter(Parameter.FixedFrequencyTable, vector(channels.map(u32)))
     : parameter(Parameter.FrequencyHopTable, u8(hopTable), u8(0), vector(HOPS.map(u32)));
   const timing = [274_000, 2000, 20_000, 20_000, 0].map(u32);
-  const mode = parameter(
-    Parameter.C1G2UHFRFModeTableEntry,
-    u32(2),
-    flag(true),
-    u8(2),
-    u8(0),
-    u8(3),
-    ...timing,
+  const entries = modes.map((mode) =>
+    parameter(Parameter.C1G2UHFRFModeTableEntry, u32(mode), flag(true), u8(2), u8(0), u8(3), ...timing),
   );
   return parameter(
     Parameter.UHFBandCapabilities,
     ...levels,
     parameter(Parameter.FrequencyInformation, flag(!channels), frequencies),
-    parameter(Parameter.C1G2UHFRFModeTable, mode),
+    parameter(Parameter.C1G2UHFRFModeTable, ...entries),
   );
 }
 

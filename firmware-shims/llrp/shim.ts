@@ -1,23 +1,18 @@
-import { once } from "node:events";
-import { type AddressInfo, createServer, type Socket } from "node:net";
+import type { Socket } from "node:net";
 import { type Cancel, type Clock, systemClock } from "../../drivers/clock.ts";
 import { frame, message, parameter, u8, u16 } from "../../drivers/llrp/encode.ts";
 import { Attempt, EventType, Message, Parameter } from "../../drivers/llrp/protocol.ts";
 import type { Sighting } from "../../drivers/reader.ts";
+import type { ShimPort } from "../serve/port.ts";
+import { Gen2Tag, type ShimTag, sightingOf, TagField } from "../tag-field.ts";
 import { Connection, type LlrpFaults } from "./connection.ts";
 import { Firmware } from "./firmware.ts";
 import { DEFAULT_MODEL, type Model } from "./model.ts";
+import { Network, type NetworkOptions } from "./network.ts";
 import { microseconds, type ROSpec, tagReportData } from "./rospec.ts";
 
-/** An EPC in hex, or a whole sighting. The antenna is 1 unless given. */
-export type ShimTag = string | Sighting;
-
-export interface LlrpShimOptions extends Partial<Model> {
-  /** Loopback unless given. */
-  host?: string;
-  /** A free one unless given. */
-  port?: number;
-  tags?: ShimTag[];
+export interface LlrpShimOptions extends Partial<Model>, NetworkOptions {
+  tags?: readonly ShimTag[];
   /** How often each tag in view is reported: every 100 ms unless given. */
   everyMs?: number;
   faults?: LlrpFaults;
@@ -31,46 +26,63 @@ const MOST_LOGGED = 1000;
 /** Stands in for the firmware of an LLRP reader, on a TCP port. */
 export async function startLlrpShim(options: LlrpShimOptions = {}): Promise<LlrpShim> {
   const shim = new LlrpShim(options);
-  await shim.listen(options.host ?? "127.0.0.1", options.port ?? 0);
+  await shim.plugIn();
   return shim;
 }
 
-export class LlrpShim {
-  port = 0;
-  /** For a reader's `at` setting. */
-  at = "";
+export class LlrpShim implements ShimPort {
+  readonly field: TagField;
   readonly faults: LlrpFaults;
   /** The latest requests, oldest first. */
   readonly requests: { name: string; refusal?: string }[] = [];
-  readonly #server = createServer({ noDelay: true }, (socket) => this.#greet(socket));
-  readonly #sockets = new Set<Socket>();
+  readonly #network: Network;
   readonly #clock: Clock;
   readonly #everyMs: number;
   readonly #firmware: Firmware;
   #connection: Connection | undefined;
   /** The connection over which the ROSpec came. */
   #starter: Connection | undefined;
-  #tags: ShimTag[];
   #held: Buffer[] = [];
   #overflowed = false;
   #waiting: (() => void)[] = [];
   #cancelRound: Cancel | undefined;
+  #cancelEnd: Cancel | undefined;
 
-  constructor({ tags = [], everyMs = 100, faults = {}, clock = systemClock, ...model }: LlrpShimOptions) {
-    this.#tags = tags;
+  constructor({
+    tags,
+    everyMs = 100,
+    faults = {},
+    clock = systemClock,
+    host,
+    port,
+    dial,
+    ...model
+  }: LlrpShimOptions) {
+    this.field = new TagField(tags);
     this.#everyMs = everyMs;
     this.faults = faults;
     this.#clock = clock;
+    this.#network = new Network({ host, port, dial }, clock, (socket) => this.#greet(socket));
     this.#firmware = new Firmware({ ...DEFAULT_MODEL, ...model }, (event) =>
       this.#deliver(this.#event(event)),
     );
   }
 
-  async listen(host: string, port: number): Promise<void> {
-    await once(this.#server.listen(port, host), "listening");
-    this.port = (this.#server.address() as AddressInfo).port;
-    this.at = `tcp://${host.includes(":") ? `[${host}]` : host}:${this.port}`;
-    this.#round();
+  get port(): number {
+    return this.#network.port;
+  }
+
+  get at(): string {
+    return this.#network.at;
+  }
+
+  /** The level of each output, from pin 1 on. */
+  get outputs(): readonly boolean[] {
+    return this.#firmware.pins.outputs;
+  }
+
+  get accessSpecCount(): number {
+    return this.#firmware.accessSpecs.size;
   }
 
   get connected(): boolean {
@@ -81,9 +93,10 @@ export class LlrpShim {
     return this.#firmware.rospec;
   }
 
-  /** Whether a ROSpec that the present client started is running. */
+  /** Whether an endless ROSpec that the present client started is running. */
   get reading(): boolean {
-    return this.#connection === this.#starter && this.connected && this.rospec?.state === "active";
+    const isEndless = this.rospec?.state === "active" && this.rospec.ms === 0;
+    return isEndless && this.#connection === this.#starter && this.connected;
   }
 
   async whenReading(): Promise<void> {
@@ -91,29 +104,27 @@ export class LlrpShim {
   }
 
   /** These are reported again and again while a ROSpec runs. */
-  setTags(tags: ShimTag[]): void {
-    this.#tags = tags;
+  setTags(tags: readonly ShimTag[]): void {
+    this.field.setTags(tags);
   }
 
   /** Reports each once, in a frame of its own. With no ROSpec running on its antenna, a tag passes unseen. */
-  report(tags: ShimTag[]): void {
-    const spec = this.rospec;
-    if (spec?.state !== "active" || !spec.reportsAtOnce) return;
-    const socket = this.#connection?.socket;
-    socket?.cork();
-    for (const tag of tags) {
-      const read = typeof tag === "string" ? { hex: tag } : tag;
-      if (!spec.antennas.includes(read.antenna ?? 1)) continue;
-      this.#deliver(
-        frame(message(Message.RO_ACCESS_REPORT, tagReportData(read, spec, this.#clock.wall())), 0),
-      );
-    }
-    socket?.uncork();
+  report(tags: readonly ShimTag[]): void {
+    const isAccessing = this.#firmware.accessSpecs.size > 0;
+    this.#report(
+      tags
+        .map(sightingOf)
+        .map((sighting) => ({ sighting, tag: isAccessing ? new Gen2Tag(sighting) : undefined })),
+    );
+  }
+
+  setInput(pin: number, high: boolean): void {
+    this.#firmware.pins.setInput(pin, high);
   }
 
   /** Sends bytes as they are: a capture, or garbage. */
-  send(bytes: Uint8Array): void {
-    this.#connection?.write(bytes);
+  send(bytes: Uint8Array | string): void {
+    this.#connection?.write(typeof bytes === "string" ? Buffer.from(bytes, "latin1") : bytes);
   }
 
   /** Cuts the connection without a word. The ROSpec runs on. */
@@ -131,16 +142,23 @@ export class LlrpShim {
     this.#firmware.announce(EventType.Antenna, event);
   }
 
-  async close(): Promise<void> {
+  /** Like a pulled cable, this leaves the specs running. */
+  unplug(): Promise<void> {
+    return this.#network.unplug();
+  }
+
+  async plugIn(): Promise<void> {
+    await this.#network.plugIn();
+    if (!this.#cancelRound) this.#round();
+  }
+
+  close(): Promise<void> {
     this.#cancelRound?.();
-    for (const socket of this.#sockets) socket.destroy();
-    await new Promise((resolve) => this.#server.close(resolve));
+    this.#cancelEnd?.();
+    return this.unplug();
   }
 
   #greet(socket: Socket): void {
-    this.#sockets.add(socket);
-    socket.on("close", () => this.#sockets.delete(socket));
-    socket.on("error", () => socket.destroy());
     const attempt = (status: number) => this.#event(parameter(Parameter.ConnectionAttemptEvent, u16(status)));
     if (this.connected || this.faults.busy) {
       this.send(attempt(Attempt.AnotherKnocked));
@@ -161,12 +179,44 @@ export class LlrpShim {
     if (this.requests.push(refusal ? { name, refusal } : { name }) > MOST_LOGGED) this.requests.shift();
     if (name === "ADD_ROSPEC" && !refusal) this.#starter = this.#connection;
     this.#release();
+    if (name === "START_ROSPEC" && !refusal) this.#runTimedSpec();
     if (this.reading) for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+
+  /** A ROSpec with a duration looks at once, as it may be over before the next round. */
+  #runTimedSpec(): void {
+    this.#cancelEnd?.();
+    const spec = this.rospec;
+    if (!spec?.ms) return;
+    this.#cancelEnd = this.#clock.after(spec.ms, () => {
+      if (this.rospec === spec && spec.state === "active") this.#firmware.moveTo("inactive");
+    });
+    this.#look();
+  }
+
+  #look(): void {
+    if (this.#firmware.accessSpecs.size > 0) this.#report(this.field.select());
+    else this.report(this.field.sightings());
+  }
+
+  #report(seen: { sighting: Sighting; tag: Gen2Tag | undefined }[]): void {
+    const spec = this.rospec;
+    if (spec?.state !== "active" || !spec.reportsAtOnce) return;
+    const socket = this.#connection?.socket;
+    socket?.cork();
+    for (const { sighting, tag } of seen) {
+      const { antenna = 1 } = sighting;
+      if (!spec.antennas.includes(antenna)) continue;
+      const results = tag ? this.#firmware.accessSpecs.run(tag, spec.id, antenna) : [];
+      const data = tagReportData(sighting, spec, this.#clock.wall(), results);
+      this.#deliver(frame(message(Message.RO_ACCESS_REPORT, data), 0));
+    }
+    socket?.uncork();
   }
 
   #round(): void {
     this.#release();
-    this.report(this.#tags);
+    this.#look();
     this.#cancelRound = this.#clock.after(this.#everyMs, () => this.#round());
   }
 

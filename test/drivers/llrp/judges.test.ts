@@ -61,7 +61,7 @@ test("llrpjs reads every frame as it was meant, and writes the same bytes back",
   assert.deepEqual(keepalive.KeepaliveSpec, { KeepaliveTriggerType: "Periodic", PeriodicTriggerValue: 2000 });
   assert.deepEqual(
     events.ReaderEventNotificationSpec.EventNotificationState.map(({ EventType }) => EventType),
-    ["ROSpec_Event", "Reader_Exception_Event", "Antenna_Event", "Report_Buffer_Fill_Warning"],
+    ["ROSpec_Event", "Reader_Exception_Event", "Antenna_Event", "Report_Buffer_Fill_Warning", "GPI_Event"],
   );
   assert.equal(holding.EventsAndReports.HoldEventsAndReportsUponReconnect, 1);
   assert.equal(dataOf("KEEPALIVE_ACK").length, 1);
