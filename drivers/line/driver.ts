@@ -1,42 +1,44 @@
-import { quote } from "../errors.ts";
-import type { ReaderDriver } from "../reader.ts";
-import { LINE_FORMATS, type LineFormatName } from "./formats.ts";
-import { splitLines } from "./lines.ts";
+import type { Cancel } from "../clock.ts";
+import type { ReaderDriver, Sighting } from "../reader.ts";
+import { type FormatOptions, LINE_FORMATS, type LineFormatName } from "./formats.ts";
 
-export interface LineSettings {
+export interface LineSettings extends FormatOptions {
   format: LineFormatName;
-  maxLineLength: number;
   /** The lengths that a tag may have, in hex digits. */
   digits?: readonly number[] | undefined;
-}
-
-/** Blanks, STX and ETX, and the NUL or FF that a UART makes of a device powering up. */
-const PADDING = " \t\x02\x03\x00\xff";
-const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
-
-function unpadded(line: string): string {
-  let start = 0;
-  let end = line.length;
-  while (start < end && PADDING.includes(line.charAt(start))) start++;
-  while (start < end && PADDING.includes(line.charAt(end - 1))) end--;
-  return line.slice(start, end);
+  /** A tag counts only if the one before it, at most this many milliseconds earlier, was the same. */
+  confirmWithin?: number | undefined;
+  /** A pause of this many milliseconds ends a line. */
+  endAfter?: number | undefined;
 }
 
 /** For devices that print one tag a line and take no commands. */
-export const lineDriver: ReaderDriver<LineSettings> = async ({ link, sink }, settings) => {
-  const { expects, parse } = LINE_FORMATS[settings.format];
-  const { digits, maxLineLength } = settings;
+export const lineDriver: ReaderDriver<LineSettings> = async ({ link, sink, clock }, settings) => {
+  const { digits, confirmWithin, endAfter } = settings;
+  let previous = { tag: "", at: 0 };
+  let cancelEnd: Cancel | undefined;
 
-  function line(raw: string): void {
-    const text = unpadded(raw.replace(BYTE_ORDER_MARK, ""));
-    if (text === "") return;
-    const sighting = parse(text);
-    if (!sighting) sink.noise(`${quote(text)} is not ${expects}`);
-    else if (!digits || digits.includes(sighting.hex.length)) sink.sighting(sighting);
-    else sink.noise(`${quote(text)} does not have ${digits.join(" or ")} digits`);
+  function confirmed({ id, hex }: Sighting): boolean {
+    if (confirmWithin === undefined) return true;
+    const before = previous;
+    previous = { tag: id ?? hex, at: clock.now() };
+    return before.tag === previous.tag && previous.at - before.at <= confirmWithin;
   }
 
-  const overlong = (): void => sink.noise(`a line is over ${maxLineLength} bytes long`);
-  link.onData(splitLines(maxLineLength, { line, overlong }));
+  function sighting(seen: Sighting): void {
+    if (digits && seen.hex !== "" && !digits.includes(seen.hex.length)) {
+      sink.noise(`${seen.hex} does not have ${digits.join(" or ")} digits`);
+    } else if (confirmed(seen)) sink.sighting(seen);
+  }
+
+  const decoder = LINE_FORMATS[settings.format](
+    { sighting, noise: (reason) => sink.noise(reason) },
+    settings,
+  );
+  link.onData((chunk) => {
+    decoder.push(chunk);
+    cancelEnd?.();
+    if (endAfter !== undefined) cancelEnd = clock.after(endAfter, decoder.end);
+  });
   return { identity: {}, start: async () => {}, stop: async () => {} };
 };

@@ -2,16 +2,16 @@ import { type Clock, systemClock } from "../../drivers/clock.ts";
 import type { Link } from "../../drivers/link/link.ts";
 import type { ShimPort } from "../serve/port.ts";
 import { type Place, serve } from "../serve/serve.ts";
+import { type Spelling, spell } from "./spell.ts";
 
-export type LineShimOptions = Place & {
-  /** The tags in view, in hex. */
-  tags?: readonly string[];
-  /** How often each tag in view is printed: every 100 ms unless given. */
-  everyMs?: number;
-  /** CR LF unless given. */
-  ending?: string;
-  clock?: Clock;
-};
+export type LineShimOptions = Place &
+  Spelling & {
+    /** The tags in view. */
+    tags?: readonly string[];
+    /** How often each tag in view is printed: every 100 ms unless given. */
+    everyMs?: number;
+    clock?: Clock;
+  };
 
 export interface LineShim extends ShimPort {
   /** On TCP, whether a client is there. A pty, like a serial wire, cannot tell: it is connected while plugged in. */
@@ -26,7 +26,7 @@ export interface LineShim extends ShimPort {
 
 /** Stands in for a reader that prints one tag a line. What it prints while nobody listens is lost. */
 export async function startLineShim(options: LineShimOptions = {}): Promise<LineShim> {
-  const { everyMs = 100, ending = "\r\n", clock = systemClock } = options;
+  const { everyMs = 100, clock = systemClock } = options;
   let inView = options.tags ?? [];
   let link: Link | undefined;
 
@@ -44,7 +44,7 @@ export async function startLineShim(options: LineShimOptions = {}): Promise<Line
   }
 
   function report(tags: readonly string[]): void {
-    if (tags.length > 0) send(tags.join(ending) + ending);
+    if (tags.length > 0) send(tags.map((tag) => spell(tag, options)).join(""));
   }
 
   let cancelRound = clock.after(everyMs, function round() {

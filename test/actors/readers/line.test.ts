@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { test } from "node:test";
+import * as v from "valibot";
 import { harness } from "../../../actors/kit/harness.ts";
 import { defineReader } from "../../../actors/readers/define-reader.ts";
 import line from "../../../actors/readers/line.ts";
@@ -121,4 +122,35 @@ test("a socket that stays open with nobody behind it is found by the probe and r
   await until("the old socket to close", () => !shim.connected);
   await reader.advance(250);
   await connected(reader, shim);
+});
+
+test("a card and a barcode from the shim become reads with their props", async (t) => {
+  for (const [settings, tag, read] of [
+    [
+      { format: "em4100" },
+      "3C00CE754C",
+      { hex: "3C00CE754C", id: "urn:epc:raw:40.x3C00CE754C", props: { cardNumber: 13530444 } },
+    ],
+    [
+      { format: "gs1", companyPrefixLength: 7 },
+      "00106141412345678908",
+      { hex: "", id: "urn:epc:id:sscc:0614141.1234567890", props: { sscc: "106141412345678908" } },
+    ],
+  ]) {
+    const shim = await startShim(t, { format: settings.format, tags: [tag], everyMs: 10 });
+    const reader = harness(line, { at: shim.at, ...settings }, { clock: systemClock, openLink });
+    t.after(() => reader.stop());
+    const { reads } = await until("a read", () => reader.emitted.find(({ type }) => type === "reads"));
+    assert.deepEqual(reads[0], { ...read, reader: "actor" });
+  }
+});
+
+test("a setting of another format, or a missing pattern, is a problem before the start", () => {
+  const paths = (settings) =>
+    line
+      .check(v.parse(line.settings, { at: "tcp://127.0.0.1:1", ...settings }), {})
+      .map(({ path }) => path[0]);
+  assert.deepEqual(paths({ pattern: "{epc}" }), ["pattern"]);
+  assert.deepEqual(paths({ format: "pattern", companyPrefixLength: 7 }), ["companyPrefixLength", "format"]);
+  assert.deepEqual(paths({ format: "pattern", pattern: "{epc}" }), []);
 });

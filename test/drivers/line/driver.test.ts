@@ -1,20 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { lineDriver } from "../../../drivers/line/driver.ts";
+import { FakeClock } from "../../../actors/kit/fake-clock.ts";
+import { feed } from "./feed.ts";
 
 const EPC = "3074257BF7194E4000000005";
 
 function decode(chunks, settings = {}) {
-  const seen = { tags: [], noise: [] };
-  const sink = { sighting: ({ hex }) => seen.tags.push(hex), noise: (reason) => seen.noise.push(reason) };
-  const link = {
-    onData(listener) {
-      for (const chunk of chunks) listener(Buffer.from(chunk, "latin1"));
-    },
-  };
-  lineDriver({ link, sink }, { format: "hex", maxLineLength: 256, ...settings });
-  return seen;
+  const { sightings, noise } = feed(chunks, settings);
+  return { tags: sightings.map(({ hex }) => hex), noise };
 }
 
 test("a tag is read however it is spelt and ended, split at every byte", () => {
@@ -79,4 +73,23 @@ test("any bytes, however they are cut, give the same tags, and the line after th
     assert.equal(tags.at(-1), "CAFEF00D");
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("with `confirmWithin`, a lone phantom is dropped and a card that repeats is read", async () => {
+  const clock = new FakeClock();
+  const seen = feed(["DEADBEEF\nCAFEF00D\nCAFEF00D\nDEADBEEF\n"], { confirmWithin: 300 }, clock);
+  await clock.advance(301);
+  seen.push("DEADBEEF\n");
+  assert.deepEqual(seen.sightings, [{ hex: "CAFEF00D" }]);
+});
+
+test("with `endAfter`, a pause ends a line and a shorter one does not", async () => {
+  const clock = new FakeClock();
+  const seen = feed([EPC.slice(0, 8)], { endAfter: 50 }, clock);
+  for (const rest of [EPC.slice(8, 16), EPC.slice(16)]) {
+    await clock.advance(49);
+    seen.push(rest);
+  }
+  await clock.advance(50);
+  assert.deepEqual(seen.sightings, [{ hex: EPC }]);
 });
