@@ -7,6 +7,7 @@ import { systemClock } from "../../../drivers/clock.ts";
 import { openLink } from "../../../drivers/link/open.ts";
 import { capture, shimFor, TAG } from "../../drivers/llrp/rig.ts";
 import { needs } from "../../support/needs.ts";
+import { freePort } from "../../support/scratch.ts";
 import { until } from "../../support/wait.ts";
 
 function readerOn(t, { at }, settings = {}) {
@@ -60,4 +61,17 @@ test("a tag that passes while the link is down still arrives, and a drain leaves
     ["urn:epc:id:sgtin:0614141.812345.5"],
   );
   assert.equal(shim.rospec, undefined);
+});
+
+test("a reader dials in, and again after it was unplugged", async (t) => {
+  const shim = await shimFor(t, { dial: true, port: await freePort(), clock: systemClock });
+  const reader = readerOn(t, shim);
+  for (const count of [1, 2]) {
+    await shim.plugIn();
+    await shim.whenReading();
+    shim.report([TAG]);
+    await until("a read", () => readsOf(reader).length === count);
+    await shim.unplug();
+  }
+  assert.match(shim.at, /^listen:/);
 });

@@ -64,7 +64,9 @@ test("captured capabilities read as tshark reads them", needs("vectors"), () => 
   ]) {
     const dissection = text("real", `${name}.tshark.txt`);
     const field = (label) => dissection.match(`${label}: (.*)`)[1];
-    const { identity, powers, hopTables, holdsReports } = parseCapabilities(bodyOf(name));
+    const { identity, powers, hopTables, modes, inputs, outputs, holdsReports } = parseCapabilities(
+      bodyOf(name),
+    );
     assert.deepEqual(identity, {
       maker: "Impinj",
       model: field("Model name"),
@@ -75,6 +77,8 @@ test("captured capabilities read as tshark reads them", needs("vectors"), () => 
       powers.map(({ dBm }) => dBm * 100),
       numbers(dissection, /Transmit power value: (\d+)/g),
     );
+    assert.deepEqual(modes, numbers(dissection, /Mode identifier: (\d+)/gi));
+    assert.deepEqual([inputs, outputs], numbers(dissection, /Number of GP[IO] ports: (\d+)/gi));
     assert.deepEqual(hopTables, numbers(dissection, /Hop table ID: (\d+)/g));
     assert.equal(holdsReports, /report holding: Yes/i.test(dissection));
   }

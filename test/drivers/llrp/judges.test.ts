@@ -23,6 +23,38 @@ async function conversation(t) {
   return { sent: framesIn(...sent), received: framesIn(...received) };
 }
 
+async function accessConversation(t) {
+  const settings = { session: 2, mode: 1000, tid: true, tidWords: 6 };
+  const { shim, session, sent, received } = await reading(t, { tags: [TAG] }, settings);
+  const target = { hex: TAG, accessPassword: 0 };
+  shim.report([TAG]);
+  shim.setInput(2, true);
+  await session.setOutput(3, true);
+  await session.readInputs();
+  await session.stop();
+  await session.access.write(target, "reserved", 0, Buffer.from("00000009", "hex"));
+  await session.access.read(target, "user", 1, 2);
+  await session.access.lock(target, {
+    killPassword: "lock",
+    accessPassword: "unlock",
+    epc: "permalock",
+    user: "permaunlock",
+  });
+  await session.access.kill(target, 9);
+  return [...framesIn(...sent), ...framesIn(...received)];
+}
+
+/** Also checks that llrpjs writes the same bytes back. Gives a function from a type to its messages. */
+function readByLlrpjs(frames) {
+  const messages = frames.map(({ bytes }) => {
+    const decoded = new llrpjs.LLRPMessage(Buffer.from(bytes)).decode().toLLRPData();
+    const encoded = new llrpjs.LLRPMessage(decoded).encode().getBuffer();
+    assert.equal(encoded.toString("hex"), bytes.toString("hex"), decoded.type);
+    return decoded;
+  });
+  return (name) => messages.filter(({ type }) => type === name).map(({ data }) => data);
+}
+
 function dissect(frames, ...options) {
   const [dump, pcap] = ["frames.txt", "frames.pcap"].map((name) => join(scratch(), name));
   writeFileSync(
@@ -36,7 +68,7 @@ function dissect(frames, ...options) {
 
 test("tshark accepts every frame", needs("tshark", "text2pcap"), async (t) => {
   const { sent, received } = await conversation(t);
-  const frames = [...sent, ...received];
+  const frames = [...sent, ...received, ...(await accessConversation(t))];
   const dissection = dissect(frames, "-O", "llrp", "-V");
   assert.doesNotMatch(dissection, /Malformed|Expert Info|Unknown/);
   const values = (pattern) => [...dissection.matchAll(pattern)].map((match) => Number(match[1]));
@@ -49,13 +81,7 @@ test("tshark accepts every frame", needs("tshark", "text2pcap"), async (t) => {
 
 test("llrpjs reads every frame as it was meant, and writes the same bytes back", async (t) => {
   const { sent, received } = await conversation(t);
-  const messages = [...sent, ...received].map(({ bytes }) => {
-    const decoded = new llrpjs.LLRPMessage(Buffer.from(bytes)).decode().toLLRPData();
-    const encoded = new llrpjs.LLRPMessage(decoded).encode().getBuffer();
-    assert.equal(encoded.toString("hex"), bytes.toString("hex"), decoded.type);
-    return decoded;
-  });
-  const dataOf = (name) => messages.filter(({ type }) => type === name).map(({ data }) => data);
+  const dataOf = readByLlrpjs([...sent, ...received]);
 
   const [keepalive, events, holding] = dataOf("SET_READER_CONFIG");
   assert.deepEqual(keepalive.KeepaliveSpec, { KeepaliveTriggerType: "Periodic", PeriodicTriggerValue: 2000 });
@@ -83,4 +109,31 @@ test("llrpjs reads every frame as it was meant, and writes the same bytes back",
 
   const { EPC_96, PeakRSSI } = dataOf("RO_ACCESS_REPORT")[0].TagReportData;
   assert.deepEqual([EPC_96.EPC, PeakRSSI.PeakRSSI], [TAG, -48]);
+});
+
+test("llrpjs reads tag access, pins, session and mode as they were meant", async (t) => {
+  const dataOf = readByLlrpjs(await accessConversation(t));
+  const [tid, write, read, lock, kill] = dataOf("ADD_ACCESSSPEC").map(
+    ({ AccessSpec }) => AccessSpec.AccessCommand,
+  );
+  assert.deepEqual([tid.C1G2Read.MB, read.C1G2Read.MB, read.C1G2Read.WordPointer], [2, 3, 1]);
+  assert.deepEqual([write.C1G2Write.MB, kill.C1G2Kill.KillPassword], [0, 9]);
+  assert.deepEqual(kill.C1G2TagSpec.C1G2TargetTag, [
+    { MB: 1, Match: 1, Pointer: 32, TagMask: "FF".repeat(12), TagData: TAG },
+    { MB: 1, Match: 1, Pointer: 16, TagMask: "F800", TagData: "3000" },
+  ]);
+  assert.deepEqual(
+    lock.C1G2Lock.C1G2LockPayload.map(({ DataField, Privilege }) => `${DataField} ${Privilege}`),
+    [
+      "Kill_Password Read_Write",
+      "Access_Password Unlock",
+      "EPC_Memory Perma_Lock",
+      "User_Memory Perma_Unlock",
+    ],
+  );
+  const [antenna] = dataOf("ADD_ROSPEC")[0].ROSpec.AISpec.InventoryParameterSpec.AntennaConfiguration;
+  const { C1G2RFControl, C1G2SingulationControl } = antenna.C1G2InventoryCommand;
+  assert.deepEqual([C1G2RFControl.ModeIndex, C1G2SingulationControl.Session], [1000, 2]);
+  assert.deepEqual(dataOf("SET_READER_CONFIG").at(-1).GPOWriteData, { GPOPortNumber: 3, GPOData: 1 });
+  assert.deepEqual(dataOf("GET_READER_CONFIG").at(-1).RequestedData, "GPIPortCurrentState");
 });
