@@ -3,5 +3,6 @@ import type { Catalog } from "../kit/define-actor.ts";
 export const readers: Catalog = {
   "reader.llrp": () => import("./llrp.ts"),
   "reader.line": () => import("./line.ts"),
+  "reader.alien": () => import("./alien.ts"),
   "reader.pml": () => import("./pml.ts"),
 };
