@@ -12,6 +12,10 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
     const { default: definition } = await import("../actors/epcis/sync.ts");
     services.push(worker({ name: "_sync", type: "epcis.sync", definition, settings: tree.sync }));
   }
+  if (tree.http) {
+    const { default: definition } = await import("../actors/readers/api/actor.ts");
+    services.push(worker({ name: "_readers", type: "readers.api", definition, settings: {} }));
+  }
   const { id, folder, data, outboxLimit, http, root } = tree;
   const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
   return startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });

@@ -49,16 +49,19 @@ export function pickDevice<Device extends Findable>(
 ): Device {
   const [first, ...others] = findDevices(devices, selector);
   if (first && others.length === 0) return first;
-  const wanted =
-    typeof selector === "string" ? `the name, handle or group ${quote(selector)}` : quote(selector);
+  const wanted = describe(selector);
   if (first) {
-    throw new ReadpointError(
-      "conflict",
-      `Several ${noun}s fit ${wanted}: ${names([first, ...others])}. Name one.`,
-    );
+    const found = names([first, ...others]);
+    throw new ReadpointError("conflict", `There are several ${noun}s${wanted}: ${found}. Name one.`);
   }
-  const remedy = devices.length > 0 ? `The ${noun}s are: ${names(devices)}.` : `The gateway has no ${noun}s.`;
-  throw new ReadpointError("not-found", `No ${noun} fits ${wanted}. ${remedy}`);
+  const remedy = devices.length > 0 ? `The ${noun}s are: ${names(devices)}.` : "Add one to the tree file.";
+  throw new ReadpointError("not-found", `There is no ${noun}${wanted}. ${remedy}`);
+}
+
+function describe(selector: DeviceSelector): string {
+  if (typeof selector === "string") return ` with the name, handle or group ${quote(selector)}`;
+  const given = Object.entries(selector).filter(([, value]) => value !== undefined);
+  return given.map(([key, value]) => ` with the ${key} ${quote(value)}`).join(" and");
 }
 
 const MOST_NAMED = 20;

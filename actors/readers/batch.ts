@@ -8,10 +8,12 @@ export const LARGEST_BATCH = 500;
 /** Gathers sightings into `reads` events, in order. */
 export class Batch {
   readonly #host: Host;
+  readonly #onFlush: (reads: readonly Read[]) => void;
   #reads: Read[] = [];
 
-  constructor(host: Host) {
+  constructor(host: Host, onFlush: (reads: readonly Read[]) => void) {
     this.#host = host;
+    this.#onFlush = onFlush;
   }
 
   /** Runs for every read. */
@@ -32,5 +34,6 @@ export class Batch {
     this.#reads = [];
     this.#host.count("reads", reads.length);
     this.#host.emit({ type: "reads", reads });
+    this.#onFlush(reads);
   }
 }

@@ -2,6 +2,7 @@ import type { Cancel, Clock } from "../../drivers/clock.ts";
 import { messageOf } from "../../drivers/errors.ts";
 import type { Link } from "../../drivers/link/link.ts";
 import type { ReaderDriver, ReaderSession, ReaderSink } from "../../drivers/reader.ts";
+import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { Batch } from "./batch.ts";
 import { LifeSigns } from "./life-signs.ts";
@@ -27,6 +28,10 @@ export class Connection {
   sightings = 0;
   /** Set it to be sent one `heard` with the next bytes. */
   awaitsBytes = false;
+  /** Whether the device was told to read, and has not yet confirmed a stop. */
+  inventoryOn = false;
+  /** Set it to drop sightings: a device that only transmits cannot be stopped. */
+  muted = false;
   readonly signs: LifeSigns;
 
   readonly #host: Host;
@@ -40,11 +45,16 @@ export class Connection {
   #settling = false;
   #noiseInARow = 0;
 
-  constructor(host: Host, settings: ReaderSettings, tell: (event: ConnectionEvent) => void) {
+  constructor(
+    host: Host,
+    settings: ReaderSettings,
+    tell: (event: ConnectionEvent) => void,
+    onReads: (reads: readonly Read[]) => void,
+  ) {
     this.#host = host;
     this.#settings = settings;
     this.#tell = tell;
-    this.#batch = new Batch(host);
+    this.#batch = new Batch(host, onReads);
     this.signs = new LifeSigns(settings.silentAfter);
   }
 
@@ -56,7 +66,7 @@ export class Connection {
     this.openedAt = this.#host.clock.now();
   }
 
-  /** Has the driver greet the device and start its inventory. */
+  /** Has the driver greet and configure the device. */
   async configure(driver: ReaderDriver<ReaderSettings>): Promise<void> {
     const link = this.#link;
     if (!link) throw new Error("The link is not open yet");
@@ -65,7 +75,17 @@ export class Connection {
     const context = { link: this.#watched(link), sink: this.#sink, clock: this.#clock, signal };
     this.session = await driver(context, this.#settings);
     signal.throwIfAborted();
-    await this.session.start();
+  }
+
+  async startInventory(): Promise<void> {
+    this.inventoryOn = true;
+    this.muted = false;
+    await this.session?.start();
+  }
+
+  async stopInventory(): Promise<void> {
+    if (this.inventoryOn) await this.session?.stop();
+    this.inventoryOn = false;
   }
 
   /** Emits what is pending, and only then says how far the reader has looked. */
@@ -87,6 +107,7 @@ export class Connection {
       if (!this.#open) return;
       if (this.#noiseInARow > 0) this.#understood();
       this.sightings++;
+      if (this.muted) return this.#host.count("readsIgnored");
       this.#batch.add(sighting);
       this.#settleSoon();
     },

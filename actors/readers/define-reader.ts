@@ -13,6 +13,7 @@ export interface ReaderDefinition<Entries extends v.ObjectEntries> {
   description: string;
   /** The driver's own settings. In the tree file they stand beside `at` and the common ones. */
   settings: Entries;
+  /** The device API refuses what is not listed here. */
   can?: readonly Capability[];
   /** What `at` may leave out. */
   address: AddressDefaults;
@@ -36,6 +37,6 @@ export function defineReader<Entries extends v.ObjectEntries>(
     settings: schema as v.GenericSchema<unknown, SettingsOf<Entries>>,
     consumes: [],
     emits: ["reads", "status", "misc"],
-    logic: readerMachine(reader.driver as ReaderDriver<ReaderSettings>),
+    logic: readerMachine(reader.driver as ReaderDriver<ReaderSettings>, reader.can ?? []),
   });
 }

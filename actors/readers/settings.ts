@@ -1,11 +1,18 @@
 import * as v from "valibot";
 import type { LinkAddress } from "../../drivers/link/link.ts";
+import { handleSetting } from "../kit/devices.ts";
 import { about, period } from "../kit/settings.ts";
 
 /** What every reader has, besides `at`. */
 export const commonSettings = {
+  handle: handleSetting,
+  autoRead: about(
+    "Whether it reads from the start. If false, it reads only when the device API asks.",
+    v.optional(v.boolean(), true),
+  ),
+  listPeriod: about("How far back from the latest read the last list reaches.", v.optional(period, "1s")),
   timeout: about(
-    "How long connecting, configuring or a probe may take before the reader starts over.",
+    "How long connecting, configuring, a probe or an operation may take before the reader starts over.",
     v.optional(period, "15s"),
   ),
   silentAfter: about(
@@ -19,4 +26,6 @@ export const commonSettings = {
   retryMax: about("The longest wait before connecting again.", v.optional(period, "10s")),
 };
 
-export type ReaderSettings = { at: LinkAddress } & Record<keyof typeof commonSettings, number>;
+export type ReaderSettings = { at: LinkAddress } & v.InferOutput<
+  v.ObjectSchema<typeof commonSettings, undefined>
+>;

@@ -16,10 +16,11 @@ export class Status {
     this.#at = at;
   }
 
-  online({ maker, model, firmware }: DeviceIdentity = {}): void {
+  online(reading: boolean, { maker, model, firmware }: DeviceIdentity = {}): void {
     const device = [maker, model, firmware].filter(Boolean).join(" ");
     this.#host.fault(this.#garble);
-    this.#change("online", `Reading from ${device && `${device} at `}${describeAddress(this.#at)}.`);
+    const where = `${device && `${device} at `}${describeAddress(this.#at)}`;
+    this.#change("online", reading ? `Reading from ${where}.` : `Connected to ${where}, and not reading.`);
   }
 
   offline(cause: string): void {
