@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { alienDriver } from "../../drivers/alien/driver.ts";
 import { ALIEN_PORT, PRINTABLE } from "../../drivers/alien/protocol.ts";
-import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { about, integer, parseDuration, parsed, secret } from "../kit/settings.ts";
+import { about, integer, secret } from "../kit/settings.ts";
 import { defineReader } from "./define-reader.ts";
+import { periodBetween } from "./period-between.ts";
 
 const MOST_ANTENNAS = 32;
 
@@ -12,12 +12,6 @@ const oneLine = v.check(
   (text: string) => text.length >= 1 && text.length <= 80 && PRINTABLE.test(text),
   "Give 1 to 80 printable ASCII characters, on one line.",
 );
-
-const poll = parsed((text) => {
-  const ms = parseDuration(text);
-  if (ms >= 10 && ms <= 10_000) return ms;
-  throw new ReadpointError("invalid", `${quote(text)} is out of range. Give a period from 10ms to 10s.`);
-});
 
 export default defineReader({
   description: "Reads an Alien ALR reader, such as the 9650, 9900 or F800, through its text protocol.",
@@ -41,7 +35,10 @@ export default defineReader({
       "Transmit power in dBm. The reader's own, if left out.",
       v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(40))),
     ),
-    poll: about("How often the list of what the reader found is fetched.", v.optional(poll, "250ms")),
+    poll: about(
+      "How often the list of what the reader found is fetched.",
+      v.optional(periodBetween("10ms", "10s"), "250ms"),
+    ),
   },
   driver: alienDriver,
 });

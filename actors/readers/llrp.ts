@@ -1,10 +1,11 @@
 import * as v from "valibot";
-import { quote, ReadpointError } from "../../drivers/errors.ts";
+import { quote } from "../../drivers/errors.ts";
 import { llrpDriver } from "../../drivers/llrp/driver.ts";
 import { LLRP_PORT } from "../../drivers/llrp/protocol.ts";
 import { MOST_ANTENNAS } from "../../drivers/llrp/radio.ts";
-import { about, integer, parseDuration, parsed, period } from "../kit/settings.ts";
+import { about, integer, period } from "../kit/settings.ts";
 import { defineReader } from "./define-reader.ts";
+import { periodBetween } from "./period-between.ts";
 
 const antennas = v.pipe(v.array(integer(1, MOST_ANTENNAS)), v.minLength(1), v.maxLength(MOST_ANTENNAS));
 
@@ -14,12 +15,6 @@ const power = v.union(
   [dBm, v.record(antennaKey, dBm)],
   ({ input }) => `${quote(input)} is not a power. Give dBm from -10 to 40, such as 27.5 or {1: 27, 2: 20}.`,
 );
-
-const keepalive = parsed((text) => {
-  const ms = parseDuration(text);
-  if (ms >= 100 && ms <= 600_000) return ms;
-  throw new ReadpointError("invalid", `${quote(text)} is out of range. Give a period from 100ms to 10m.`);
-});
 
 export default defineReader({
   description: "Reads a fixed reader that speaks LLRP, such as an Impinj Speedway or a Zebra FX.",
@@ -56,7 +51,7 @@ export default defineReader({
     ),
     keepalive: about(
       "How often the reader shows that it is alive. In an empty field, a departure waits for the next keepalive.",
-      v.optional(keepalive, "1s"),
+      v.optional(periodBetween("100ms", "10m"), "1s"),
     ),
     hold: about(
       "Whether a reader that can do so keeps its reads while the link is down, and sends them afterwards.",
