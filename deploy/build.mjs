@@ -1,10 +1,13 @@
 // Bundles the command and the library into dist/lib; with --types, also writes the declarations.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+// npm also runs `prepare` in an installed copy that a project links to. That one is built, and has no source.
+if (!existsSync("runtime")) process.exit();
+
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 
 rmSync("dist/lib", { recursive: true, force: true });

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
 
@@ -68,12 +68,7 @@ function projectFiles(kind: string, name: string): Map<string, string> {
 
 function manifest(name: string): object {
   const path = createRequire(import.meta.url).resolve("readpoint/package.json");
-  const own: { version: string; devDependencies: Record<string, string> } = JSON.parse(
-    readFileSync(path, "utf8"),
-  );
-  const home = dirname(path);
-  // A copy that no package manager installed, such as a checkout, may be in no registry.
-  const installed = basename(dirname(home)) === "node_modules";
+  const own: { devDependencies: Record<string, string> } = JSON.parse(readFileSync(path, "utf8"));
   return {
     name: name.toLowerCase(),
     private: true,
@@ -83,7 +78,8 @@ function manifest(name: string): object {
       test: `node --import tsx --test ${name}.test.ts`,
       check: "tsc && readpoint check tree.yaml",
     },
-    dependencies: { readpoint: installed ? `^${own.version}` : `file:${home}` },
+    // This very copy: it may have come from a checkout, a tarball or a Debian package, and be in no registry.
+    dependencies: { readpoint: `file:${dirname(path)}` },
     devDependencies: Object.fromEntries(TOOLS.map((tool) => [tool, own.devDependencies[tool]])),
   };
 }

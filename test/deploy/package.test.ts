@@ -123,7 +123,7 @@ test("the packed package", async (t) => {
       await node(t, outside, bin, "new", kind, `my-${kind}`);
       const project = join(outside, `my-${kind}`);
       const { dependencies } = JSON.parse(text(project, "package.json"));
-      assert.deepEqual(dependencies, { readpoint: `^${JSON.parse(text(ROOT, "package.json")).version}` });
+      assert.match(dependencies.readpoint, /^file:.*node_modules\/readpoint$/);
       assert.match(await succeeds(t, project, "npm", "test"), /pass [1-9]/);
       await node(t, project, bin, "check", "tree.yaml");
       const tree = text(project, "tree.yaml");
