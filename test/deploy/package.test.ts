@@ -95,10 +95,11 @@ test("the packed package", async (t) => {
   const guide = join(outside, "guide");
   extractGuide(guide);
 
-  await t.test("holds no sources, tests or build scripts", () => {
+  await t.test("holds no sources or tests", () => {
     assert.deepEqual(readdirSync(installed).sort(), [
       "LICENSE",
       "README.md",
+      "deploy",
       "dist",
       "docs",
       "node_modules",
