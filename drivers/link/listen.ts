@@ -1,13 +1,16 @@
-import { createServer } from "node:net";
+import { createServer, type Socket } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../errors.ts";
 import { describeAddress } from "./address.ts";
 import type { Link, LinkAddress } from "./link.ts";
+import { judgeCall, takeRedial } from "./redials.ts";
 import { socketLink } from "./socket.ts";
 
-/** Listens until one device dials in. While it is connected, the port refuses everyone else. */
+/** Resolves when a device dials in. The port stays open as long as the link, so that a redial can replace it. */
 export function openListening(address: LinkAddress & { kind: "listen" }, signal: AbortSignal): Promise<Link> {
+  const name = describeAddress(address);
   return new Promise((resolve, reject) => {
     const server = createServer();
+    let current: Socket | undefined;
     const stopListening = (): void => {
       signal.removeEventListener("abort", giveUp);
       // A host name may still be resolving, and the port would then open after all.
@@ -17,16 +20,20 @@ export function openListening(address: LinkAddress & { kind: "listen" }, signal:
       stopListening();
       reject(signal.reason);
     };
+    const answer = (socket: Socket): void => {
+      current = socket.on("close", stopListening);
+      resolve(socketLink(socket, socket.remoteAddress ?? "The device", signal));
+    };
     signal.addEventListener("abort", giveUp);
     server.on("error", (cause) => {
       stopListening();
-      reject(new ReadpointError("unavailable", explain(cause, describeAddress(address)), { cause }));
+      reject(new ReadpointError("unavailable", explain(cause, name), { cause }));
     });
-    server.on("connection", (socket) => {
-      stopListening();
-      resolve(socketLink(socket, socket.remoteAddress ?? "The device", signal));
+    server.on("connection", (socket) => (current ? judgeCall(name, current, socket) : answer(socket)));
+    server.listen({ host: address.host, port: address.port }, () => {
+      const waiting = signal.aborted ? undefined : takeRedial(name);
+      if (waiting) answer(waiting);
     });
-    server.listen({ host: address.host, port: address.port });
   });
 }
 

@@ -2,6 +2,8 @@
 // Names every command. Each one's code is imported only when it is run.
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { ReadpointError } from "../../drivers/errors.ts";
+import { withGatewayFlags } from "./gateway-flags.ts";
+import { withTagFlags } from "./tag-flags.ts";
 
 declare const READPOINT_VERSION: string;
 
@@ -79,6 +81,31 @@ program
   .addArgument(new Argument("<kind>", "what the actor is").choices(["filter", "connector", "reader"]))
   .argument("<name>", "the name of its folder and module")
   .action(lazily(() => import("./new.ts")));
+
+const READER = "its name, handle or group (default: the only one)";
+
+withTagFlags(withGatewayFlags(program.command("read")), wholeNumber)
+  .description("list the tags at a reader of a running gateway, or read one tag's memory")
+  .argument("[reader]", READER)
+  .option("--words <count>", "how much memory to read", wholeNumber)
+  .addOption(new Option("--for <duration>", "how long to look for tags").default("1s").conflicts("tag"))
+  .addOption(new Option("--status", "show the readers instead").conflicts(["tag", "for"]))
+  .action(lazily(() => import("./read.ts")));
+
+withTagFlags(withGatewayFlags(program.command("write")), wholeNumber)
+  .description("write, lock or kill one tag, through a running gateway")
+  .argument("[reader]", READER)
+  .addOption(
+    new Option("--epc <new>", "write this EPC, as hex or a URI").conflicts(["data", "bank", "offset"]),
+  )
+  .option("--scheme <name>", "for --epc, such as sgtin-198 (default: the first that fits)")
+  .option("--filter <value>", "for --epc (default: that of a tag URI, or 0)", wholeNumber)
+  .addOption(new Option("--data <hex>", "write these words to --bank").conflicts(["lock", "kill"]))
+  .addOption(new Option("--lock <area=state...>", "such as epc=lock").conflicts(["epc", "kill", "bank"]))
+  .addOption(new Option("--kill", "silence the tag for ever").conflicts(["epc", "bank"]))
+  .addOption(new Option("--kill-password <hex>", "the tag's, 8 digits").env("READPOINT_KILL_PASSWORD"))
+  .option("--confirm", "go ahead with what cannot be undone")
+  .action(lazily(() => import("./write.ts")));
 
 // A reader of our output that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -48,7 +48,7 @@ export class Requests {
     this.#started = settings.autoRead;
     this.#lastList = new LastList(host.clock, settings.listPeriod);
     this.queue = new Queue(host, settings.timeout);
-    this.scans = new Scans(host, settings.timeout, wake);
+    this.scans = new Scans(host, settings.timeout, { flush: () => this.#connection?.settle(), ended: wake });
   }
 
   get wantsReading(): boolean {

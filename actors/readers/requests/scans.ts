@@ -16,19 +16,25 @@ interface Scan {
   end(error?: Error): void;
 }
 
+interface Hooks {
+  /** Brings in the reads that still wait for their batch. */
+  flush(): void;
+  ended(): void;
+}
+
 /** The running requests for the tags seen over a period. Only time with inventory on counts towards one. */
 export class Scans {
   readonly #host: Host;
   readonly #patience: number;
-  readonly #onEnd: () => void;
+  readonly #hooks: Hooks;
   readonly #all = new Set<Scan>();
   #reading = false;
 
   /** `patience` is how long inventory may be off during one scan. */
-  constructor(host: Host, patience: number, onEnd: () => void) {
+  constructor(host: Host, patience: number, hooks: Hooks) {
     this.#host = host;
     this.#patience = patience;
-    this.#onEnd = onEnd;
+    this.#hooks = hooks;
   }
 
   get size(): number {
@@ -55,7 +61,7 @@ export class Scans {
           this.#all.delete(scan);
           if (error) reject(error);
           else resolve(scan.tally.list());
-          this.#onEnd();
+          this.#hooks.ended();
         },
       };
       this.#all.add(scan);
@@ -86,7 +92,10 @@ export class Scans {
   #count(scan: Scan): void {
     const { clock } = this.#host;
     const since = clock.now();
-    const cancel = clock.after(Math.max(scan.left, 0), () => scan.end());
+    const cancel = clock.after(Math.max(scan.left, 0), () => {
+      this.#hooks.flush();
+      scan.end();
+    });
     scan.hold = () => {
       cancel();
       scan.left -= clock.now() - since;

@@ -5,6 +5,7 @@ import { defineReader } from "../../../actors/readers/define-reader.ts";
 export async function scripted({
   settings = {},
   script = {},
+  can = [],
   open = async () => {},
   greet = async () => {},
 } = {}) {
@@ -13,6 +14,7 @@ export async function scripted({
   const definition = defineReader({
     description: "A test reader.",
     settings: {},
+    can,
     address: { port: 1 },
     async driver(context) {
       Object.assign(device, context);

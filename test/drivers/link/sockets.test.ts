@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { getEventListeners, once } from "node:events";
 import { connect, createServer } from "node:net";
 import { test } from "node:test";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { openLink } from "../../../drivers/link/open.ts";
 import { freePort } from "../../support/scratch.ts";
 import { until } from "../../support/wait.ts";
@@ -79,7 +79,7 @@ test("a device that stops reading does not fill our memory", async (t) => {
   assert.match((await ended(link)).message, /takes no more data/);
 });
 
-test("a device dials in, and a second one is refused meanwhile", async (t) => {
+test("a redial replaces a half-open link, and loses nothing that it sent meanwhile", async (t) => {
   const port = await freePort();
   const opening = openLink({ kind: "listen", host, port }, t.signal);
   await nextTurn();
@@ -88,7 +88,30 @@ test("a device dials in, and a second one is refused meanwhile", async (t) => {
   const link = await opening;
   link.write(Buffer.from("hi"));
   assert.equal(String(await once(caller, "data")), "hi");
-  await assert.rejects(once(connect(port, host), "connect"), { code: "ECONNREFUSED" });
+  const again = connect(port, host).on("error", () => {});
+  t.after(() => again.destroy());
+  again.write("back");
+  assert.match((await ended(link)).message, /dialled in again/);
+  // The reader machine too opens the next link from a timer.
+  await sleep(0);
+  const next = await openLink({ kind: "listen", host, port }, t.signal);
+  assert.equal(String(await new Promise((heard) => next.onData(heard))), "back");
+  next.close();
+});
+
+test("a second caller does not push out a device that is talking", async (t) => {
+  const port = await freePort();
+  const opening = openLink({ kind: "listen", host, port }, t.signal);
+  await nextTurn();
+  const caller = connect(port, host).on("error", () => {});
+  const talk = setInterval(() => caller.write("."), 20);
+  t.after(() => clearInterval(talk));
+  t.after(() => caller.destroy());
+  const link = await opening;
+  link.onData(() => {});
+  await assert.rejects(once(connect(port, host).resume(), "end"), { code: "ECONNRESET" });
+  link.write(Buffer.from("hi"));
+  assert.equal(String(await once(caller, "data")), "hi");
   link.close();
 });
 

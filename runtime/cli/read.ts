@@ -1,0 +1,65 @@
+import type { Command } from "commander";
+import type { Read } from "../../actors/kit/events.ts";
+import { parseDuration } from "../../actors/kit/settings.ts";
+import { LONGEST_WAIT_MS, type ReaderStatus } from "../../actors/readers/api/schemas.ts";
+import { quote } from "../../drivers/errors.ts";
+import { ReaderClient } from "../client/readers.ts";
+import { type GatewayFlags, targetOf } from "./gateway-flags.ts";
+import type { TagFlags } from "./tag-flags.ts";
+
+interface Options extends GatewayFlags, TagFlags {
+  for: string;
+  status?: boolean;
+  words?: number;
+}
+
+export default async function read(
+  selector: string | undefined,
+  options: Options,
+  command: Command,
+): Promise<void> {
+  const { tag, bank, offset, words, accessPassword, antenna, json } = options;
+  const target = await targetOf(options);
+
+  if (options.status) {
+    // Where nothing fits, `find` says what there is.
+    const found = await ReaderClient.list(target, selector);
+    if (found.length === 0) await ReaderClient.find(target, selector);
+    for (const status of found) console.log(json ? JSON.stringify(status) : statusLine(status));
+  } else if ([tag, bank, offset, words, antenna].some((given) => given !== undefined)) {
+    if (tag === undefined || bank === undefined || words === undefined) {
+      command.error("error: reading memory needs --tag, --bank and --words");
+    }
+    const reader = await ReaderClient.find(target, selector);
+    const data = await reader.readMemory({ tag, bank, offset, words, accessPassword, antenna });
+    console.log(json ? JSON.stringify({ data }) : data);
+  } else {
+    const periodMs = parseDuration(options.for);
+    if (periodMs === 0 || periodMs > LONGEST_WAIT_MS) {
+      command.error(`error: --for ${quote(options.for)} is out of range. Give 1ms to 60s.`);
+    }
+    const reader = await ReaderClient.find(target, selector);
+    const { tags, truncated } = await reader.scan(periodMs);
+    for (const seen of tags) console.log(json ? JSON.stringify(seen) : tagLine(seen));
+    if (tags.length === 0) console.error(`${reader.name} saw no tags in ${options.for}.`);
+    if (truncated) console.error(`${reader.name} saw more tags than these ${tags.length}.`);
+  }
+}
+
+function tagLine({ hex, id, antenna, rssi, count }: Read): string {
+  return line(hex, id, antenna && `antenna ${antenna}`, rssi !== undefined && `${rssi} dBm`, `${count}x`);
+}
+
+function statusLine({ name, type, state, identity = {}, silentMs = 0, can, fault }: ReaderStatus): string {
+  const device = [identity.maker, identity.model, identity.firmware].filter(Boolean).join(" ");
+  const silence = state === "silent" && `for ${Math.round(silentMs / 1000)} s`;
+  return line(name, type, state, silence, device, can.length > 0 && `can ${can.join(",")}`, fault);
+}
+
+/** A device's text must not steer the terminal. */
+function line(...parts: unknown[]): string {
+  return parts
+    .filter(Boolean)
+    .join("  ")
+    .replace(/\p{Cc}/gu, "\uFFFD");
+}
