@@ -2,7 +2,8 @@ import { connectors } from "./connectors/catalog.ts";
 import { epcis } from "./epcis/catalog.ts";
 import { filters } from "./filters/catalog.ts";
 import type { Catalog } from "./kit/define-actor.ts";
+import { printers } from "./printers/catalog.ts";
 import { readers } from "./readers/catalog.ts";
 
 /** Every type that a tree file can name. */
-export const catalog: Catalog = { ...readers, ...filters, ...connectors, ...epcis };
+export const catalog: Catalog = { ...readers, ...printers, ...filters, ...connectors, ...epcis };

@@ -1,6 +1,7 @@
 import type { Log } from "../actors/kit/host.ts";
 import { usePrefixIndex } from "../drivers/epc/identify.ts";
 import type { Tree } from "./definitions/tree.ts";
+import { printerServices } from "./printer-services.ts";
 import { type ChildSpec, worker } from "./supervision/spec.ts";
 import { type System, startSystem } from "./system.ts";
 
@@ -16,6 +17,7 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
     const { default: definition } = await import("../actors/readers/api/actor.ts");
     services.push(worker({ name: "_readers", type: "readers.api", definition, settings: {} }));
   }
+  services.push(...(await printerServices(tree)));
   const { id, folder, data, outboxLimit, http, root } = tree;
   const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
   return startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });

@@ -16,6 +16,8 @@ export type {
 export type { Host } from "../actors/kit/host.ts";
 export { about, duration, integer, parsed, period, secret, size } from "../actors/kit/settings.ts";
 export type { Outbox, Table } from "../actors/kit/storage.ts";
+export { printerCalls } from "../actors/printers/calls.ts";
+export type { JobRequest, JobState, PrinterInfo, PrintJob } from "../actors/printers/model.ts";
 export type { ReaderStatus, TagList } from "../actors/readers/api/schemas.ts";
 export { readerCalls } from "../actors/readers/calls.ts";
 export { defineReader } from "../actors/readers/define-reader.ts";
@@ -28,5 +30,6 @@ export type { PmlData, PmlId, PmlObservation, PmlSensor, PmlTag } from "../drive
 export { parsePml } from "../drivers/pml/parse.ts";
 export type { ReaderDriver, ReaderSession, ReaderSink, SessionContext, Sighting } from "../drivers/reader.ts";
 export type { XmlNode } from "../drivers/xml/tree.ts";
+export { PrinterClient } from "./client/printer-client.ts";
 export { ApiError } from "./client/problems.ts";
 export { ReaderClient } from "./client/readers.ts";

@@ -65,6 +65,25 @@ epc
   .option("--json", "print every notation, one JSON object a line")
   .action(lazily(() => import("./epc.ts")));
 
+withGatewayFlags(program.command("print"))
+  .description("encode and print labels on a gateway's printer")
+  .argument("[printer]", "its name, handle or group (default: the only printer)")
+  .option("--template <name>", "the label's template (default: the only one)")
+  .option(
+    "--set <name=value>",
+    "a value for a placeholder; repeat it for each",
+    (one: string, all: string[] = []) => [...all, one],
+  )
+  .addOption(new Option("--epc <epc>", "the EPC to encode, as hex or a URI").conflicts(["serials", "count"]))
+  .option("--serials <name>", "the range to take serial numbers from (default: the only one)")
+  .option("--id <id>", "your own job id, which makes it safe to run this again")
+  .option("--count <labels>", "how many labels; their ids are ID-1, ID-2 and so on", wholeNumber)
+  .option("--no-wait", "end once the jobs are queued")
+  .option("--timeout <duration>", "how long to wait for each label", "60s")
+  .addOption(new Option("--jobs", "print nothing, and list the last 100 jobs").conflicts("cancel"))
+  .option("--cancel <id>", "print nothing, and cancel a queued job")
+  .action(lazily(() => import("./print.ts")));
+
 program
   .command("hub")
   .description("run the hub, which stores what gateways send and answers EPCIS queries")
