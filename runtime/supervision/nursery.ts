@@ -1,17 +1,26 @@
 import type { Spawn } from "../../actors/kit/host.ts";
 import type { Incarnation } from "../../actors/kit/incarnation.ts";
+import type { Cancel } from "../../drivers/clock.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import type { Cell } from "./cell.ts";
 import type { Runtime } from "./runtime.ts";
 import { supervisor, worker } from "./spec.ts";
 
-/** The actors that one incarnation has spawned, under a supervisor that is made for the first of them. */
+interface Child {
+  cell: Cell;
+  guardian: Incarnation;
+  release: Cancel;
+}
+
+/**
+ * The actors that one incarnation has spawned. Each has a supervisor of its own, so that one that is slow
+ * to drain holds up no other's start or stop, and many that fail together spend no common restart budget.
+ */
 export class Nursery {
   readonly #runtime: Runtime;
   readonly #parent: Cell;
   readonly #life: Incarnation;
-  readonly #children = new Map<string, Cell>();
-  #supervisor: Incarnation | undefined;
+  readonly #children = new Map<string, Child>();
 
   constructor(runtime: Runtime, parent: Cell, life: Incarnation) {
     this.#runtime = runtime;
@@ -22,33 +31,36 @@ export class Nursery {
   spawn<Settings>(child: Spawn<Settings>): void {
     if (this.#life.exit) return;
     const spec = worker({ ...child, from: child.from ?? [] });
-    this.#children.set(spec.name, this.#runtime.register(spec, this.#parent));
-    this.#supervisor ??= this.#startSupervisor();
-    this.#supervisor.send({ type: "add", child: spec });
+    const cell = this.#runtime.register(spec, this.#parent);
+    const guardian = this.#runtime.incarnate();
+    const release = this.#life.own(() => {
+      guardian.kill();
+      this.#runtime.wiring.remove(cell);
+    });
+    this.#children.set(spec.name, { cell, guardian, release });
+    const flags = supervisor({ name: this.#parent.name, children: [] });
+    this.#runtime.supervise(guardian, flags, false, (reason) => this.#life.crash(new Error(reason)));
+    guardian.send({ type: "add", child: spec });
   }
 
   async despawn(name: string): Promise<void> {
-    const cell = this.#children.get(name);
-    if (!cell) throw new ReadpointError("not-found", `${this.#parent.name} has not spawned ${quote(name)}.`);
-    this.#supervisor?.send({ type: "remove", name });
-    await cell.life?.exited;
+    const child = this.#children.get(name);
+    if (!child) throw new ReadpointError("not-found", `${this.#parent.name} has not spawned ${quote(name)}.`);
+    await stop(child);
+    if (this.#children.get(name) !== child) return;
     this.#children.delete(name);
-    this.#runtime.forget(cell);
+    child.release();
+    // The parent's next incarnation may have given the name, and so the stored state, to a new child.
+    if (!this.#runtime.wiring.cells.has(name)) this.#runtime.forget(child.cell);
   }
 
   /** Undefined when there is nothing to wait for. */
   drain(): Promise<unknown> | undefined {
-    return this.#supervisor?.drain(Infinity);
+    return this.#children.size > 0 ? Promise.all([...this.#children.values()].map(stop)) : undefined;
   }
+}
 
-  #startSupervisor(): Incarnation {
-    const life = this.#runtime.incarnate();
-    const spec = supervisor({ name: this.#parent.name, children: [] });
-    this.#life.own(() => {
-      life.kill();
-      for (const cell of this.#children.values()) this.#runtime.wiring.remove(cell);
-    });
-    this.#runtime.supervise(life, spec, false, (reason) => this.#life.crash(new Error(reason)));
-    return life;
-  }
+/** A second `drain` would cut the first one short. */
+function stop({ guardian }: Child): Promise<unknown> {
+  return guardian.state === "draining" ? guardian.exited : guardian.drain(Infinity);
 }
