@@ -90,7 +90,7 @@ export interface ActorStatus {
   name: string;
   type: string;
   kind: ActorKind | "supervisor";
-  /** The machine's state, nested ones joined by dots; or `restarting`, `paused` or `stopped`. */
+  /** The machine's state, nested ones joined by dots; or `starting`, `restarting`, `paused` or `stopped`. */
   state: string;
   parent: string | null;
   restarts: number;

@@ -1,14 +1,28 @@
 import { countReads, type WireEvent } from "../../actors/kit/events.ts";
 import type { ActorStatus, Coverage, Log } from "../../actors/kit/host.ts";
-import type { Incarnation } from "../../actors/kit/incarnation.ts";
+import type { Exit, Incarnation } from "../../actors/kit/incarnation.ts";
 import type { Table } from "../../actors/kit/storage.ts";
-import { Mailbox } from "./mailbox.ts";
+import { type Letter, Mailbox } from "./mailbox.ts";
+import type { Nursery } from "./nursery.ts";
 import type { ChildSpec } from "./spec.ts";
+
+/** What one definition hands to the next. */
+export interface Handover {
+  version: number;
+  saved: unknown;
+}
+
+/** An actor's tie to the supervisor that started it. A revision cuts it, and ties it to a new one. */
+export interface Bond {
+  onExit(exit: Exit): void;
+  /** Whether the supervisor means to start it again. */
+  isAwaited(): boolean;
+}
 
 /** All of one actor that outlives its incarnations. */
 export class Cell {
   spec: ChildSpec;
-  readonly parent: Cell | undefined;
+  parent: Cell | undefined;
   readonly log: Log;
   readonly mailbox: Mailbox;
   readonly counters = new Map<string, number>();
@@ -18,9 +32,19 @@ export class Cell {
   life: Incarnation | undefined;
   /** It runs and is not draining, so its mail may be delivered. */
   receptive = false;
-  /** Whether its supervisor means to start it again. */
-  isAwaited: () => boolean = () => true;
-  starts = 0;
+  /** The letter that it is dealing with. */
+  opened: Letter | undefined;
+  nursery: Nursery | undefined;
+  bond: Bond | undefined;
+  /** Not to be started: by an operator's wish, or because it had ended for good before a revision. */
+  rest: "paused" | "stopped" | undefined;
+  /** For its next start. */
+  handover: Handover | undefined;
+  /** Its definition may yet be rolled back, so an event that crashes it is kept for the one before. */
+  onProbation = false;
+  /** Its next start follows an exit, not a revision. */
+  exited = false;
+  restarts = 0;
   /** Set by `host.listenTo`, in place of the spec's `from`. */
   listensTo: readonly string[] | undefined;
   coverage: Coverage | undefined;
@@ -50,8 +74,12 @@ export class Cell {
 
   get state(): string {
     if (this.life) return this.life.state.replace(/^supervising\./, "");
+    if (this.rest) return this.rest;
+    if (!this.bond) return "starting";
     const above = this.parent?.state;
-    return this.isAwaited() || above === "restarting" || above === "coolingDown" ? "restarting" : "stopped";
+    return this.bond.isAwaited() || above === "restarting" || above === "coolingDown"
+      ? "restarting"
+      : "stopped";
   }
 
   count(counter: string, by = 1): void {
@@ -68,13 +96,16 @@ export class Cell {
   begin(life: Incarnation): void {
     this.life = life;
     this.receptive = true;
-    this.starts += 1;
+    if (this.exited) this.restarts += 1;
     this.coverage = { since: life.clock.now(), until: Infinity };
     this.#overflowing = false;
   }
 
   end(): void {
     this.life = undefined;
+    this.nursery = undefined;
+    this.opened = undefined;
+    this.exited = true;
     this.receptive = false;
     this.coverage = undefined;
     this.#fault = undefined;
@@ -90,7 +121,7 @@ export class Cell {
       kind: spec.role === "worker" ? spec.definition.kind : "supervisor",
       state: this.state,
       parent: this.parent?.name ?? null,
-      restarts: Math.max(this.starts - 1, 0),
+      restarts: this.restarts,
       from: [...this.from],
       groups: [...spec.groups],
       mailbox: this.mailbox.size,

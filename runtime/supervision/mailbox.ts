@@ -4,8 +4,10 @@ import type { Table } from "../../actors/kit/storage.ts";
 /** Bounds a mailbox's memory however large its events are: about 20 MB. */
 const MOST_READS = 100_000;
 
-interface Letter {
+export interface Letter {
   event: WireEvent;
+  /** Who emitted it, where that is known. */
+  sender?: string;
   /** Its row in the table, once it is on disk. */
   key?: string;
 }
@@ -37,13 +39,18 @@ export class Mailbox {
     return this.#letters.length;
   }
 
-  put(event: WireEvent): void {
-    this.#letters.push({ event });
+  put(event: WireEvent, sender: string): void {
+    this.#letters.push({ event, sender });
     this.#reads += countReads(event);
   }
 
-  take(): WireEvent | undefined {
-    return this.#remove(0);
+  /** It stays until `finish`, so an actor that dies over it loses nothing. */
+  get first(): Letter | undefined {
+    return this.#letters[0];
+  }
+
+  finish(letter: Letter): void {
+    if (letter === this.first) this.#remove(0);
   }
 
   /**

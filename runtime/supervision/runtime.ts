@@ -1,44 +1,60 @@
-import type { WireEvent } from "../../actors/kit/events.ts";
 import type { ActorStatus } from "../../actors/kit/host.ts";
-import { type Exit, Incarnation } from "../../actors/kit/incarnation.ts";
-import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
+import { Incarnation } from "../../actors/kit/incarnation.ts";
+import { quote, ReadpointError } from "../../drivers/errors.ts";
 import { labelled } from "../log.ts";
-import { Cell } from "./cell.ts";
+import { type Bond, Cell } from "./cell.ts";
+import { Crashes } from "./crashes.ts";
+import { inputFrom } from "./handover.ts";
 import { createHost, type World } from "./host.ts";
-import { isIrreplaceable } from "./mailbox.ts";
 import { Nursery } from "./nursery.ts";
-import type { Running, Slot } from "./roster.ts";
+import type { Running } from "./roster.ts";
 import type { ChildSpec, SupervisorSpec, WorkerSpec } from "./spec.ts";
 import { type SupervisorInput, supervisorMachine } from "./supervisor.ts";
 import { Wiring } from "./wiring.ts";
 
-const MOST_SET_ASIDE = 100;
+const MAIL_POLL_MS = 5;
 
 /** Turns specs into running, wired and supervised actors. */
 export class Runtime {
-  readonly wiring = new Wiring((cell, event) => this.#setAside(cell, event));
-  readonly #world: World;
-  readonly #roots: Running[] = [];
+  readonly world: World;
+  readonly wiring = new Wiring();
+  readonly crashes: Crashes;
+  readonly #roots: Cell[] = [];
   #closing = false;
+  #turn: Promise<unknown> = Promise.resolve();
 
   constructor(world: World) {
-    this.#world = world;
+    this.world = world;
+    this.crashes = new Crashes(world);
   }
 
   /** Starts trees that do not depend on each other's survival. */
   start(roots: readonly SupervisorSpec[]): void {
-    for (const root of roots) this.register(root, undefined);
-    for (const root of roots) this.#roots.push(this.#launch({ spec: root, next: undefined }, () => {}));
+    const cells = roots.map((root) => this.register(root, undefined));
+    this.#roots.push(...cells);
+    for (const cell of cells) this.launchRoot(cell);
   }
 
   /** Drains the readers first, so that their last reads pass through the tree; then all else, in reverse. */
-  async stop(): Promise<void> {
-    this.#closing = true;
-    const readers = [...this.wiring.cells.values()].filter(
-      ({ spec }) => spec.role === "worker" && spec.definition.kind === "reader",
-    );
-    await Promise.all(readers.map((cell) => this.#drain(cell)));
-    for (const root of this.#roots.toReversed()) await root.stop();
+  stop(): Promise<void> {
+    return this.inTurn(async () => {
+      this.#closing = true;
+      const cells = [...this.wiring.cells.values()];
+      const readers = cells.filter(({ spec }) => spec.role === "worker" && spec.definition.kind === "reader");
+      await Promise.all(readers.map((cell) => this.drain(cell)));
+      for (const cell of cells) await this.catchUp(cell);
+      for (const root of this.#roots.toReversed()) await this.drain(root);
+    });
+  }
+
+  /** Changes to the tree happen one at a time, and none after a stop. */
+  inTurn<Result>(change: () => Promise<Result>): Promise<Result> {
+    const result = this.#turn.then(() => {
+      if (this.#closing) throw new ReadpointError("unavailable", `${this.world.id} is stopping.`);
+      return change();
+    });
+    this.#turn = result.catch(() => {});
+    return result;
   }
 
   actors(): ActorStatus[] {
@@ -50,21 +66,25 @@ export class Runtime {
     if (this.wiring.cells.has(spec.name)) {
       throw new ReadpointError("conflict", `An actor is already named ${quote(spec.name)}.`);
     }
-    const { log, store } = this.#world;
-    const cell = new Cell(spec, parent, labelled(log, spec.name), store.table(spec.name, "_mailbox"));
+    const cell = this.newCell(spec, parent);
     this.wiring.add(cell);
     if (spec.role === "supervisor") for (const child of spec.children) this.register(child, cell);
     return cell;
   }
 
+  newCell(spec: ChildSpec, parent: Cell | undefined): Cell {
+    const { log, store } = this.world;
+    return new Cell(spec, parent, labelled(log, spec.name), store.table(spec.name, "_mailbox"));
+  }
+
   /** Removes a stopped actor with all that it stored. */
   forget(cell: Cell): void {
     this.wiring.remove(cell);
-    this.#world.store.forget(cell.name);
+    this.world.store.forget(cell.name);
   }
 
   incarnate(): Incarnation {
-    return new Incarnation(this.#world.clock);
+    return new Incarnation(this.world.clock);
   }
 
   supervise(life: Incarnation, spec: SupervisorSpec, isRoot: boolean, onGiveUp: (why: string) => void): void {
@@ -72,82 +92,88 @@ export class Runtime {
       spec,
       isRoot,
       life,
-      launch: (slot, onExit) => this.#launch(slot, onExit),
+      launch: (slot, onExit) =>
+        this.#launch(slot.spec.name, { onExit, isAwaited: () => slot.next !== undefined }),
       onGiveUp: () => onGiveUp(`More than ${spec.intensity} restarts within ${spec.period} ms.`),
     };
     life.start(supervisorMachine, input);
   }
 
-  #launch(slot: Pick<Slot, "spec" | "next">, onExit: (exit: Exit) => void): Running {
-    const { spec } = slot;
-    const cell = this.wiring.cells.get(spec.name);
-    if (!cell) throw new Error(`${spec.name} was never registered.`);
-    const life = this.incarnate();
-    cell.begin(life);
-    cell.isAwaited = () => slot.next !== undefined;
-    life.onExit((exit) => {
-      this.#noteExit(cell, exit);
-      if (!this.#closing) onExit(exit);
-    });
+  launchRoot(root: Cell): void {
+    this.#launch(root.name, { onExit: () => {}, isAwaited: () => false });
+  }
 
-    let nursery: Nursery | undefined;
-    if (spec.role === "worker") nursery = this.#startWorker(cell, spec, life);
-    else this.supervise(life, spec, cell.parent === undefined, (reason) => this.#noteCrash(cell, reason));
+  /** Lets an actor finish up, within its deadline. Mail that arrives meanwhile waits for the next incarnation. */
+  async drain(cell: Cell): Promise<void> {
+    const { life, spec } = cell;
+    if (!life) return;
+    const alreadyDraining = !cell.receptive;
+    if (!alreadyDraining && cell.nursery) await cell.nursery.drain();
+    if (alreadyDraining || cell.life !== life || !cell.receptive) {
+      await life.exited;
+      return;
+    }
+    cell.receptive = false;
+    const deadline = spec.role === "worker" ? spec.shutdown : Infinity;
+    if (!(await life.drain(deadline))) cell.log.warn(`It had not drained after ${deadline} ms.`);
+  }
+
+  /** Waits, within its deadline, until an actor has dealt with its mail. Only a remote one lags behind. */
+  async catchUp(cell: Cell): Promise<void> {
+    const { clock } = this.world;
+    const deadline = clock.now() + (cell.spec.role === "worker" ? cell.spec.shutdown : 0);
+    while (cell.receptive && cell.opened && clock.now() < deadline) {
+      await new Promise<void>((resolve) => clock.after(MAIL_POLL_MS, resolve));
+    }
+  }
+
+  /** Starts an actor for a supervisor, or adopts it if it runs already. */
+  #launch(name: string, bond: Bond): Running {
+    const cell = this.wiring.cells.get(name);
+    if (!cell) throw new Error(`${name} was never registered.`);
+    cell.bond = bond;
+    if (!cell.life && !cell.rest) this.#begin(cell);
     return {
-      stop: async () => {
-        await nursery?.drain();
-        if (!life.exit) await this.#drain(cell);
-      },
-      kill: () => life.kill(),
+      stop: async () => (cell.bond === bond ? this.drain(cell) : undefined),
+      kill: () => (cell.bond === bond ? cell.life?.kill() : undefined),
     };
   }
 
-  #startWorker(cell: Cell, spec: WorkerSpec, life: Incarnation): Nursery {
-    const nursery = new Nursery(this, cell, life);
-    const host = createHost(this.#world, this.wiring, cell, life, nursery);
-    life.start(spec.definition.logic, { settings: spec.settings, host });
+  #begin(cell: Cell): void {
+    const life = this.incarnate();
+    cell.begin(life);
+    life.onExit((exit) => {
+      if (exit.reason === "crash") this.crashes.report(cell, exit.error);
+      else if (exit.reason === "normal") this.wiring.handled(cell);
+      cell.end();
+      if (cell.listensTo) {
+        cell.listensTo = undefined;
+        this.wiring.rewire();
+      }
+      if (!this.#closing) cell.bond?.onExit(exit);
+    });
+    const { spec } = cell;
+    if (spec.role === "worker") this.#startWorker(cell, spec, life);
+    else this.supervise(life, spec, cell.parent === undefined, (why) => this.crashes.report(cell, why));
+  }
+
+  #startWorker(cell: Cell, spec: WorkerSpec, life: Incarnation): void {
+    const { handover } = cell;
+    cell.handover = undefined;
+    cell.nursery = new Nursery(this, cell, life);
+    const host = createHost(this.world, this.wiring, cell, life, cell.nursery);
+    const handled = life.guard(() => {
+      this.wiring.handled(cell);
+      this.wiring.wake(cell);
+    });
+    life.guard(() => {
+      life.start(spec.definition.logic, {
+        settings: spec.settings,
+        host,
+        handled,
+        ...inputFrom(handover, spec),
+      });
+    })();
     this.wiring.wake(cell);
-    return nursery;
-  }
-
-  async #drain(cell: Cell): Promise<void> {
-    const { life, spec } = cell;
-    if (!life) return;
-    // Mail that arrives from here on waits for the next incarnation.
-    const alreadyDraining = !cell.receptive;
-    cell.receptive = false;
-    const deadline = spec.role === "worker" ? spec.shutdown : Infinity;
-    if (alreadyDraining) await life.exited;
-    else if (!(await life.drain(deadline))) cell.log.warn(`It had not drained after ${deadline} ms.`);
-  }
-
-  #noteExit(cell: Cell, exit: Exit): void {
-    cell.end();
-    if (cell.listensTo) {
-      cell.listensTo = undefined;
-      this.wiring.rewire();
-    }
-    if (exit.reason === "crash") {
-      this.#noteCrash(
-        cell,
-        messageOf(exit.error),
-        exit.error instanceof Error ? exit.error.stack : undefined,
-      );
-    }
-  }
-
-  #noteCrash(cell: Cell, reason: string, stack?: string): void {
-    cell.lastCrash = { time: new Date(this.#world.clock.wall()).toISOString(), reason };
-    cell.count("crashes");
-    cell.log.error(`Crashed: ${reason}`, { stack });
-  }
-
-  #setAside(cell: Cell, event: WireEvent): void {
-    cell.count("eventsSetAside");
-    if (!isIrreplaceable(event)) return;
-    const table = this.#world.store.table<WireEvent>(cell.name, "_set-aside");
-    const keys = table.entries().map(([key]) => key);
-    for (const key of keys.slice(0, 1 - MOST_SET_ASIDE)) table.delete(key);
-    table.set(String(Number(keys.at(-1) ?? 0) + 1).padStart(15, "0"), event);
   }
 }

@@ -1,5 +1,5 @@
 import type { Backoff } from "../../actors/kit/backoff.ts";
-import type { ActorDefinition } from "../../actors/kit/define-actor.ts";
+import type { ActorDefinition, ActorInput } from "../../actors/kit/define-actor.ts";
 
 export const STRATEGIES = ["one_for_one", "one_for_all", "rest_for_one"] as const;
 export const RESTARTS = ["permanent", "transient", "temporary"] as const;
@@ -14,7 +14,9 @@ export interface WorkerSpec {
   name: string;
   restart: Restart;
   type: string;
-  definition: ActorDefinition;
+  definition: ActorDefinition | RemoteDefinition;
+  /** Equal where type, code, settings and the files that they name are. Without it, settings are compared. */
+  fingerprint?: string;
   /** What the definition's schema made of the settings. */
   settings: unknown;
   /** Names of actors and of groups. */
@@ -24,6 +26,18 @@ export interface WorkerSpec {
   shutdown: number;
   /** How many events may wait for it. */
   mailbox: number;
+}
+
+/** Stands in for a machine that runs elsewhere. Its input is a `RemoteInput`. */
+export interface RemoteDefinition extends ActorDefinition {
+  remote: true;
+}
+
+export interface RemoteInput extends ActorInput<unknown> {
+  /** The version that made `saved`. Migrating is up to the far side. */
+  savedBy?: number;
+  /** Says that the last event was dealt with. Until then it stays in the mailbox, and no other is sent. */
+  handled(): void;
 }
 
 export interface SupervisorFlags {

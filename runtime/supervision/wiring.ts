@@ -11,15 +11,9 @@ const ALL_TIME: Coverage = { since: -Infinity, until: Infinity };
  */
 export class Wiring {
   readonly #cells = new Map<string, Cell>();
-  readonly #onPoison: (cell: Cell, event: WireEvent) => void;
   readonly #withMail = new Set<Cell>();
   #receivers = new Map<Cell, Cell[]>();
   #paths = new Map<Cell, Map<Cell, Cell[]>>();
-
-  /** `onPoison` gets the event that crashed its receiver, which is not delivered again. */
-  constructor(onPoison: (cell: Cell, event: WireEvent) => void) {
-    this.#onPoison = onPoison;
-  }
 
   get cells(): ReadonlyMap<string, Cell> {
     return this.#cells;
@@ -44,11 +38,19 @@ export class Wiring {
   emit(sender: Cell, event: WireEvent): void {
     sender.count("eventsOut");
     sender.count("readsOut", countReads(event));
-    for (const receiver of this.#receiversOf(sender)) {
-      if (!consumes(receiver, event) && !isFilter(receiver)) continue;
-      receiver.mailbox.put(event);
-      this.wake(receiver);
-    }
+    for (const receiver of this.receiversOf(sender)) this.post(receiver, event, sender);
+  }
+
+  post(receiver: Cell, event: WireEvent, sender: Cell): void {
+    if (!consumes(receiver, event) && !isFilter(receiver)) return;
+    receiver.mailbox.put(event, sender.name);
+    this.wake(receiver);
+  }
+
+  /** The cell is done with its opened letter. */
+  handled(cell: Cell): void {
+    if (cell.opened) cell.mailbox.finish(cell.opened);
+    cell.opened = undefined;
   }
 
   /** Has the cell's mail delivered soon, or held if it takes none now. */
@@ -73,26 +75,28 @@ export class Wiring {
         // Such as an event that cannot be stored. The others' mail must still go out.
         cell.log.error(`An event for it was lost: ${messageOf(error)}`);
         cell.count("eventsDropped");
+        this.handled(cell);
       }
       this.#withMail.delete(cell);
     }
   }
 
   #deliver(cell: Cell): void {
-    while (cell.receptive) {
-      const { life } = cell;
-      const event = cell.mailbox.take();
-      if (!event || !life) return;
+    while (cell.receptive && !cell.opened) {
+      cell.opened = cell.mailbox.first;
+      if (!cell.opened) return;
+      const { event } = cell.opened;
       cell.count("eventsIn");
       cell.count("readsIn", countReads(event));
-      if (consumes(cell, event)) life.send(event);
+      const isConsumed = consumes(cell, event);
+      if (isConsumed) cell.life?.send(event);
       else if (isFilter(cell)) this.emit(cell, event);
-      if (life.exit?.reason === "crash") this.#onPoison(cell, event);
+      if (!isConsumed || !isRemote(cell)) this.handled(cell);
     }
     cell.mailbox.hold();
   }
 
-  #receiversOf(sender: Cell): Cell[] {
+  receiversOf(sender: Cell): Cell[] {
     let receivers = this.#receivers.get(sender);
     if (!receivers) {
       const names = [sender.name, ...(sender.spec.role === "worker" ? sender.spec.groups : [])];
@@ -109,20 +113,25 @@ export class Wiring {
     const paths = this.#paths.get(listener) ?? new Map<Cell, Cell[]>();
     this.#paths.set(listener, paths);
     const path =
-      paths.get(source) ?? this.#below(source).filter((cell) => this.#below(cell).includes(listener));
+      paths.get(source) ?? this.below(source).filter((cell) => this.below(cell).includes(listener));
     paths.set(source, path);
     return path;
   }
 
-  #below(top: Cell): Cell[] {
-    const found = new Set(this.#receiversOf(top));
-    for (const cell of found) for (const receiver of this.#receiversOf(cell)) found.add(receiver);
+  /** All that its events can reach. */
+  below(top: Cell): Cell[] {
+    const found = new Set(this.receiversOf(top));
+    for (const cell of found) for (const receiver of this.receiversOf(cell)) found.add(receiver);
     return [...found];
   }
 }
 
 function consumes({ spec }: Cell, event: WireEvent): boolean {
   return spec.role === "worker" && spec.definition.consumes.includes(event.type);
+}
+
+export function isRemote({ spec }: Cell): boolean {
+  return spec.role === "worker" && "remote" in spec.definition;
 }
 
 function isFilter({ spec }: Cell): boolean {
