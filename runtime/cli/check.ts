@@ -1,19 +1,62 @@
-import { loadTree, type Problem, type Tree, TreeError } from "../definitions/tree.ts";
+import { dirname } from "node:path";
+import { attempt } from "../../drivers/epc/invalid.ts";
+import { decodeText, readLimited } from "../../drivers/text.ts";
+import { formatProblem, type Problem, TreeError } from "../definitions/problems.ts";
+import { LIMITS } from "../definitions/syntax.ts";
+import { loadTree, parseTree } from "../definitions/tree.ts";
 import { flatten } from "../supervision/spec.ts";
 
-export default async function check(file: string, options: { json?: boolean }): Promise<void> {
-  let tree: Tree;
-  try {
-    tree = await loadTree(file);
-  } catch (error) {
-    if (options.json && error instanceof TreeError) printJson(file, error.problems);
-    throw error;
-  }
-  const actors = tree.root.children.flatMap(flatten).length;
-  if (options.json) printJson(file, [], { id: tree.id, actors });
-  else console.log(`${file} is valid: gateway ${tree.id}, ${actors} ${actors === 1 ? "actor" : "actors"}.`);
+interface Verdict {
+  sentence: string;
+  facts: object;
+  warnings?: Problem[];
 }
 
-function printJson(file: string, problems: readonly Problem[], summary?: object): void {
-  console.log(JSON.stringify({ ok: problems.length === 0, file, ...summary, problems }));
+export default async function check(file: string, options: { json?: boolean }): Promise<void> {
+  // Read once, since it may be a pipe.
+  const bytes = attempt(() => readLimited(file, LIMITS.bytes));
+  try {
+    const { sentence, facts, warnings } = await (bytes && isXml(bytes)
+      ? checkSpec(file, bytes)
+      : checkTree(file, bytes));
+    for (const warning of warnings ?? []) console.error(`warning: ${formatProblem(warning)}`);
+    console.log(
+      options.json
+        ? JSON.stringify({ ok: true, file, ...facts, problems: [], warnings })
+        : `${file} is valid: ${sentence}.`,
+    );
+  } catch (error) {
+    if (options.json && error instanceof TreeError)
+      console.log(JSON.stringify({ ok: false, file, problems: error.problems }));
+    throw error;
+  }
+}
+
+/** It starts with "<", after any byte-order mark and blanks, in UTF-8 or UTF-16. YAML's own "<<" is no tag. */
+function isXml(bytes: Buffer): boolean {
+  return /^[\xEF\xBB\xBF\xFE\xFF\s]*<(?!<)/.test(bytes.toString("latin1").replaceAll("\0", ""));
+}
+
+const counted = (count: number, thing: string) => `${count} ${thing}${count === 1 ? "" : "s"}`;
+
+async function checkTree(file: string, bytes: Buffer | undefined): Promise<Verdict> {
+  const text = bytes && attempt(() => decodeText(bytes, file));
+  // Of a file that cannot be read, `loadTree` says why.
+  const tree = await (text === undefined ? loadTree(file) : parseTree(text, file, dirname(file)));
+  const actors = tree.root.children.flatMap(flatten).length;
+  return { sentence: `gateway ${tree.id}, ${counted(actors, "actor")}`, facts: { id: tree.id, actors } };
+}
+
+async function checkSpec(file: string, bytes: Buffer): Promise<Verdict> {
+  const { checkSpecFile } = await import("../../actors/ale/xml/check.ts");
+  const { spec, ...found } = checkSpecFile(bytes, file);
+  const placed = (list: typeof found.problems) =>
+    list.map(({ line = 1, path, message }) => ({ file, line, column: 1, path, message }));
+  if (!spec || found.problems.length > 0) throw new TreeError(placed(found.problems));
+  const [readers, reports] = [spec.logicalReaders.length, spec.reportSpecs.length];
+  return {
+    sentence: `an ECSpec with ${counted(readers, "logical reader")} and ${counted(reports, "report")}`,
+    facts: { readers, reports },
+    warnings: placed(found.warnings),
+  };
 }

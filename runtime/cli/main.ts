@@ -34,8 +34,8 @@ program
 
 program
   .command("check")
-  .description("list every problem in a tree file, without running it")
-  .argument("<file>", "the tree file")
+  .description("list every problem in a tree file or an ECSpec, without running it")
+  .argument("<file>", "the tree file, or an ECSpec in XML")
   .option("--json", "print the result as JSON")
   .action(lazily(() => import("./check.ts")));
 
