@@ -93,6 +93,7 @@ export const printerMachine = setup({
   },
   guards: {
     says: ({ context }, state: Condition["state"]) => context.condition.state === state,
+    listens: ({ context }) => context.settings.at.kind === "listen",
     jobWaits: ({ context }) => context.jobs.next !== undefined,
     labelUnderWay: ({ context }) => context.press.loaded,
     labelDone: ({ context }) => context.press.heardEnough && context.condition.drained,
@@ -122,10 +123,14 @@ export const printerMachine = setup({
         onError: giveUp(({ event }: { event: { error: unknown } }) => messageOf(event.error)),
       },
       after: {
-        timeout: giveUp(
-          ({ context: { settings } }: { context: Context }) =>
-            `${describeAddress(settings.at)} could not be opened within ${settings.timeout} ms. Check its power and cable.`,
-        ),
+        timeout: [
+          // A printer that dials in sets its own pace, and must find the port open.
+          { guard: "listens", actions: ({ context }) => context.status.noCaller() },
+          giveUp(
+            ({ context: { settings } }: { context: Context }) =>
+              `${describeAddress(settings.at)} could not be opened within ${settings.timeout} ms. Check its power and cable.`,
+          ),
+        ],
       },
     },
     offline: {

@@ -36,6 +36,10 @@ export class Status {
     this.#change("offline", cause);
   }
 
+  noCaller(): void {
+    this.offline(`No printer has dialled in to ${describeAddress(this.#at)}. Point it at this gateway.`);
+  }
+
   stopped(): void {
     if (this.state === "offline" || this.state === "connecting") return;
     this.#host.emit({ type: "status", state: "offline", detail: "The printer's actor was stopped." });

@@ -4,6 +4,7 @@ import { connect } from "node:net";
 import { test } from "node:test";
 import { ReadpointError } from "../../../drivers/errors.ts";
 import { needs } from "../../support/needs.ts";
+import { freePort } from "../../support/scratch.ts";
 import { item } from "../../support/services.ts";
 import { until } from "../../support/wait.ts";
 import { rig } from "./rig.ts";
@@ -228,4 +229,16 @@ test("half a format from an earlier process does not spoil the next label", asyn
   await reaches("offline", 0);
   await print();
   assert.deepEqual(shim.labels[0].fields, [item(1).id, item(1).hex]);
+});
+
+test("a port that a printer dials in to stays open, and noise on it is named", async (t) => {
+  const port = await freePort();
+  const { actor, reaches, run } = await rig(t, { settings: { at: `listen://127.0.0.1:${port}` } });
+  await run("the fault", () => actor.fault, 120_000);
+  assert.deepEqual([actor.state, /has dialled in/.test(actor.fault)], ["connecting", true]);
+  const socket = connect(port, "127.0.0.1").on("error", () => {});
+  t.after(() => socket.destroy());
+  socket.on("data", () => socket.write(Buffer.alloc(64, 0xf8)));
+  await reaches("connected.silent", 60_000);
+  assert.match(actor.fault, /only noise/);
 });
