@@ -4,6 +4,7 @@ import { filters } from "./filters/catalog.ts";
 import type { Catalog } from "./kit/define-actor.ts";
 import { printers } from "./printers/catalog.ts";
 import { readers } from "./readers/catalog.ts";
+import { triggers } from "./triggers/catalog.ts";
 
 /** Every type that a tree file can name. */
-export const catalog: Catalog = { ...readers, ...printers, ...filters, ...connectors, ...epcis };
+export const catalog: Catalog = { ...readers, ...printers, ...filters, ...connectors, ...epcis, ...triggers };
