@@ -44,7 +44,7 @@ export class TagField {
   select(mask?: Mask, antenna?: number): { tag: Gen2Tag; sighting: Sighting }[] {
     return this.#given.flatMap((given) => {
       if (antenna !== undefined && antenna !== (given.antenna ?? 1)) return [];
-      const tag = this.#tagOf(given);
+      const tag = this.tagOf(given);
       if (tag.killed || (mask && !tag.matches(mask))) return [];
       return { tag, sighting: { ...given, hex: tag.hex, pc: tag.pc } };
     });
@@ -55,7 +55,8 @@ export class TagField {
     return this.select().find(({ sighting }) => sighting.hex === hex.toUpperCase())?.tag;
   }
 
-  #tagOf(given: Sighting): Gen2Tag {
+  /** A tag's memory, whether or not it is in view. */
+  tagOf(given: Sighting): Gen2Tag {
     const key = keyOf(given);
     const tag = this.#remembered.get(key) ?? new Gen2Tag(given, this.faults);
     // Kept in order of use, so that the tag longest out of view is forgotten first.

@@ -5,6 +5,20 @@ import type { Host } from "../kit/host.ts";
 
 export const LARGEST_BATCH = 500;
 
+export function readOf(
+  { hex, id, props, pc, antenna, rssi, count, tid, readerTime }: Sighting,
+  reader: string,
+): Read {
+  const read: Read = { hex, id: id ?? identify(hex, pc), reader };
+  if (antenna !== undefined) read.antenna = antenna;
+  if (rssi !== undefined) read.rssi = rssi;
+  if (count !== undefined) read.count = count;
+  if (tid !== undefined) read.tid = tid;
+  if (readerTime !== undefined) read.readerTime = readerTime;
+  if (props !== undefined) read.props = props;
+  return read;
+}
+
 /** Gathers sightings into `reads` events, in order. */
 export class Batch {
   readonly #host: Host;
@@ -17,15 +31,8 @@ export class Batch {
   }
 
   /** Runs for every read. */
-  add({ hex, id, props, pc, antenna, rssi, count, tid, readerTime }: Sighting): void {
-    const read: Read = { hex, id: id ?? identify(hex, pc), reader: this.#host.name };
-    if (antenna !== undefined) read.antenna = antenna;
-    if (rssi !== undefined) read.rssi = rssi;
-    if (count !== undefined) read.count = count;
-    if (tid !== undefined) read.tid = tid;
-    if (readerTime !== undefined) read.readerTime = readerTime;
-    if (props !== undefined) read.props = props;
-    if (this.#reads.push(read) >= LARGEST_BATCH) this.flush();
+  add(sighting: Sighting): void {
+    if (this.#reads.push(readOf(sighting, this.#host.name)) >= LARGEST_BATCH) this.flush();
   }
 
   flush(): void {

@@ -6,6 +6,7 @@ import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { Batch } from "./batch.ts";
 import { LifeSigns } from "./life-signs.ts";
+import type { Recorder } from "./recorder.ts";
 import type { ReaderSettings } from "./settings.ts";
 
 /** How long a sighting waits for others to share its event. */
@@ -38,6 +39,7 @@ export class Connection {
   readonly #settings: ReaderSettings;
   readonly #tell: (event: ConnectionEvent) => void;
   readonly #batch: Batch;
+  readonly #recorder: Recorder | undefined;
   readonly #ending = new AbortController();
   readonly #timers = new Set<Cancel>();
   #link: Link | undefined;
@@ -50,7 +52,9 @@ export class Connection {
     settings: ReaderSettings,
     tell: (event: ConnectionEvent) => void,
     onReads: (reads: readonly Read[]) => void,
+    recorder?: Recorder,
   ) {
+    this.#recorder = recorder;
     this.#host = host;
     this.#settings = settings;
     this.#tell = tell;
@@ -159,6 +163,7 @@ export class Connection {
       onData: (listener) =>
         link.onData(
           this.#guard((chunk) => {
+            this.#recorder?.add(chunk);
             this.#heard();
             listener(chunk);
           }),

@@ -7,6 +7,7 @@ import type { ActorInput } from "../kit/define-actor.ts";
 import type { DrainEvent } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { Connection, type ConnectionEvent } from "./connection.ts";
+import { Recorder } from "./recorder.ts";
 import { Requests } from "./requests/requests.ts";
 import type { ReaderSettings } from "./settings.ts";
 import { Status } from "./status.ts";
@@ -17,6 +18,7 @@ export interface Context {
   driver: ReaderDriver<ReaderSettings>;
   status: Status;
   requests: Requests;
+  recorder: Recorder | undefined;
   connection: Connection;
   /** Attempts in a row that came to nothing. */
   failures: number;
@@ -35,15 +37,16 @@ export function firstContext(
   can: readonly Capability[],
 ): Context {
   const requests = new Requests(host, settings, can, () => self.send({ type: "asked" }));
-  const connection = newConnection({ host, settings, requests }, self);
-  return { host, settings, driver, status: new Status(host, settings.at), requests, connection, failures: 0 };
+  const recorder = settings.record && new Recorder(host, settings.record);
+  const lasting = { host, settings, driver, status: new Status(host, settings.at), requests, recorder };
+  return { ...lasting, connection: newConnection(lasting, self), failures: 0 };
 }
 
 function newConnection(
-  { host, settings, requests }: Pick<Context, "host" | "settings" | "requests">,
+  { host, settings, requests, recorder }: Omit<Context, "connection" | "failures">,
   self: AnyActorRef,
 ): Connection {
-  return new Connection(host, settings, (event) => self.send(event), requests.note);
+  return new Connection(host, settings, (event) => self.send(event), requests.note, recorder);
 }
 
 function silenceLeft({ host, settings, connection }: Context): number {

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import type { LinkAddress } from "../../drivers/link/link.ts";
 import { handleSetting } from "../kit/devices.ts";
 import { about, period } from "../kit/settings.ts";
+import { recordSetting } from "./recorder.ts";
 
 /** What every reader has, besides `at`. */
 export const commonSettings = {
@@ -24,6 +25,7 @@ export const commonSettings = {
     v.optional(period, "250ms"),
   ),
   retryMax: about("The longest wait before connecting again.", v.optional(period, "10s")),
+  record: recordSetting,
 };
 
 export type ReaderSettings = { at: LinkAddress } & v.InferOutput<

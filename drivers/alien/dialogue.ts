@@ -50,7 +50,7 @@ export class Dialogue {
   /** Waits its turn, and gives the reply even if that is a refusal. */
   ask(command: string): Promise<string> {
     const name = nameOf(command);
-    const complaint = `The reader did not answer ${name}. Check its power, its cable and any baud rate.`;
+    const complaint = `The reader did not answer ${name}. Check its power, its cable, any baud rate and the reader type.`;
     const turn = this.#lastTurn.then(() =>
       this.exchange(lineOf(command), complaint, (reply) => answers(name, reply)),
     );

@@ -85,6 +85,33 @@ withGatewayFlags(program.command("print"))
   .action(lazily(() => import("./print.ts")));
 
 program
+  .command("decode")
+  .description("turn bytes that a device sent into one JSON read a line")
+  .argument("<driver>", "a reader's type, such as llrp, m100 or line")
+  .argument("<file>", "the bytes, as they are or as hex text; - for standard input")
+  .option("--format <name>", "for line: how a line spells its tag (default: hex)")
+  .option("--pattern <text>", 'for line: a line with its fields in braces, such as "Tag {epc}"')
+  .option("--company-prefix-length <digits>", "for gs1: name barcodes by URN", wholeNumber)
+  .addOption(new Option("--input <kind>", "what the file holds, if it is misjudged").choices(["raw", "hex"]))
+  .option("--json", "changes nothing: the output is always JSON")
+  .action(lazily(() => import("./decode.ts")));
+
+program
+  .command("shim")
+  .description("stand in for a device, and print the address to give a reader or printer as its at")
+  .argument("<driver>", "a device's type, such as llrp, m100, line or zpl")
+  .option("--listen <address>", "a TCP port, or HOST:PORT (default: a free port on 127.0.0.1)")
+  .addOption(new Option("--pty [path]", "a pseudo-terminal instead; needs socat").conflicts("listen"))
+  .option("--format <name>", "for line: how a line spells its tag (default: hex)")
+  .option("--pattern <text>", 'for line: a line with its fields in braces, such as "Tag {epc}"')
+  .option("--tags <tags...>", "the tags in view, as hex or URIs (default: five)")
+  .addOption(new Option("--script <file>", "tags and faults over time, as YAML").conflicts("tags"))
+  .addOption(new Option("--replay <file>", "bytes that a real device sent").conflicts(["tags", "script"]))
+  .option("--json", "print the address as JSON")
+  .addHelpText("after", "\nWhile it runs, type help for the orders that it takes.")
+  .action(lazily(() => import("./shim.ts")));
+
+program
   .command("hub")
   .description("run the hub, which stores what gateways send and answers EPCIS queries")
   .option("--listen <address>", "where HTTP listens", "127.0.0.1:8090")

@@ -1,0 +1,36 @@
+import { once } from "node:events";
+import { readOf } from "../../actors/readers/batch.ts";
+import { type Caller, chooseDriver } from "./choose-driver.ts";
+import { DECODERS, type DecoderOptions } from "./decode/decoders.ts";
+import { readRecording, type Spelling } from "./decode/recording.ts";
+
+interface Options extends DecoderOptions {
+  readonly input?: Spelling;
+}
+
+const MOST_REASONS = 10;
+
+/** Prints the reads in bytes that a device sent. Noise is no failure: real wires carry it. */
+export default async function decode(
+  driver: string,
+  file: string,
+  options: Options,
+  caller: Caller,
+): Promise<void> {
+  const [name, load] = chooseDriver(DECODERS, driver, options, caller);
+  const decoder = await load(options);
+  const bytes = await readRecording(file, decoder, options.input);
+  let noise = 0;
+  const sightings = decoder.decode(bytes, (reason) => {
+    // A device's words must not drive the terminal.
+    if (++noise <= MOST_REASONS) console.error(`Skipped noise: ${reason.replace(/\p{Cc}/gu, " ")}`);
+  });
+  for (const sighting of sightings) {
+    const line = `${JSON.stringify(readOf(sighting, name))}\n`;
+    if (!process.stdout.write(line)) await once(process.stdout, "drain");
+  }
+  if (noise === 0 && sightings.length > 0) return;
+  const advice =
+    noise > 0 && sightings.length === 0 ? " Check the driver, its format and the baud rate." : "";
+  console.error(`Bytes: ${bytes.length}, reads: ${sightings.length}, noise: ${noise}.${advice}`);
+}
