@@ -1,6 +1,7 @@
 import type { Command } from "commander";
+import * as v from "valibot";
 import type { Read } from "../../actors/kit/events.ts";
-import { parseDuration } from "../../actors/kit/settings.ts";
+import { period } from "../../actors/kit/settings.ts";
 import { LONGEST_WAIT_MS, type ReaderStatus } from "../../actors/readers/api/schemas.ts";
 import { quote } from "../../drivers/errors.ts";
 import { ReaderClient } from "../client/readers.ts";
@@ -34,16 +35,19 @@ export default async function read(
     const data = await reader.readMemory({ tag, bank, offset, words, accessPassword, antenna });
     console.log(json ? JSON.stringify({ data }) : data);
   } else {
-    const periodMs = parseDuration(options.for);
-    if (periodMs === 0 || periodMs > LONGEST_WAIT_MS) {
-      command.error(`error: --for ${quote(options.for)} is out of range. Give 1ms to 60s.`);
-    }
+    const periodMs = periodOf(options.for, command);
     const reader = await ReaderClient.find(target, selector);
     const { tags, truncated } = await reader.scan(periodMs);
     for (const seen of tags) console.log(json ? JSON.stringify(seen) : tagLine(seen));
     if (tags.length === 0) console.error(`${reader.name} saw no tags in ${options.for}.`);
     if (truncated) console.error(`${reader.name} saw more tags than these ${tags.length}.`);
   }
+}
+
+function periodOf(text: string, command: Command): number {
+  const { success, output } = v.safeParse(period, text);
+  if (success && output <= LONGEST_WAIT_MS) return output;
+  command.error(`error: --for ${quote(text)} is not a duration from 1ms to 60s. Write one like 500ms or 2s.`);
 }
 
 function tagLine({ hex, id, antenna, rssi, count }: Read): string {

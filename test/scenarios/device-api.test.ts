@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import Ajv from "ajv/dist/2020.js";
+import { startAlienShim } from "../../firmware-shims/alien/shim.ts";
+import { startChafonShim } from "../../firmware-shims/chafon/shim.ts";
 import { startLlrpShim } from "../../firmware-shims/llrp/shim.ts";
+import { startM100Shim } from "../../firmware-shims/m100/shim.ts";
+import { startMercuryShim } from "../../firmware-shims/mercury/shim.ts";
 import { ReaderClient } from "../../runtime/client/readers.ts";
 import { ROOT, runToEnd, start } from "../support/processes.ts";
 import { freePort } from "../support/scratch.ts";
@@ -121,4 +125,63 @@ test("the commands read and write, and refuse a careless call", async (t) => {
   }
   assert.deepEqual(JSON.parse((await write("--epc", second.hex, "--json")).stdout), second);
   assert.ok(shim.field.find(second.hex));
+});
+
+test("every driver that writes changes an EPC's length, and reads on afterwards", async (t) => {
+  const drivers = {
+    llrp: startLlrpShim,
+    alien: startAlienShim,
+    mercury: startMercuryShim,
+    m100: startM100Shim,
+    chafon: startChafonShim,
+  };
+  let yaml = "actors:\n";
+  for (const [name, startShim] of Object.entries(drivers)) {
+    const shim = await startShim({ tags: [first.hex], everyMs: 20 });
+    t.after(() => shim.close());
+    yaml += `  ${name}: { type: reader.${name}, at: "${shim.at}" }\n`;
+  }
+  const box = await gateway(t, yaml);
+  for (const name of Object.keys(drivers)) {
+    await t.test(name, async () => {
+      await box.reaches(name, "reading");
+      const reader = new ReaderClient({ url: box.url }, name);
+      let tag = first.hex;
+      for (const epc of ["11".repeat(16), "ABCD1234", second.hex, first.hex]) {
+        tag = (await reader.writeEpc({ tag, epc })).hex;
+        await until(`${epc} to be read`, async () =>
+          (await reader.lastList())?.tags.some(({ hex }) => hex === epc),
+        );
+        await reader.takeLastList();
+      }
+    });
+  }
+});
+
+test("no tag departs while its reader is stopped or looks for another", async (t) => {
+  const shim = await startLlrpShim({ tags: [first.hex], everyMs: 20 });
+  t.after(() => shim.close());
+  const box = await gateway(
+    t,
+    `actors:
+  door: { type: reader.llrp, at: "${shim.at}", keepalive: 100ms }
+  smooth: { type: filter.smoothing, from: [door], lostAfter: 1s }
+  changes: { type: filter.delta, from: [smooth] }
+  log: { type: connector.file, from: [changes], path: log.jsonl, format: json }
+`,
+  );
+  const deltas = () => box.events("log.jsonl").filter(({ type }) => type === "delta");
+  await until("the arrival", () => deltas().length > 0);
+  const door = new ReaderClient({ url: box.url }, "door");
+  await door.stop();
+  // The search for an absent tag outlasts lostAfter.
+  await assert.rejects(door.readMemory({ tag: second.hex, bank: "tid", words: 1 }), { failure: "no-tag" });
+  shim.setTags([first.hex, second.hex]);
+  await door.start();
+  await until("the second arrival", () => deltas().length > 1);
+  const story = deltas().map(({ arrived, departed }) => [arrived.map(({ hex }) => hex), departed]);
+  assert.deepEqual(story, [
+    [[first.hex], []],
+    [[second.hex], []],
+  ]);
 });

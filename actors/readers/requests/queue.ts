@@ -97,6 +97,6 @@ export class Queue {
 }
 
 /** A refusal by the tag or the device is an answer. After no answer, a late one could be taken for the next. */
-function leavesSessionUsable(error: unknown): boolean {
+export function leavesSessionUsable(error: unknown): error is ReadpointError {
   return error instanceof ReadpointError && error.code !== "timeout" && error.code !== "unavailable";
 }

@@ -6,6 +6,7 @@ import { ReadpointError } from "../../../drivers/errors.ts";
 import { type TagAccess, TagError, type Target } from "../../../drivers/tag-access.ts";
 import type { WriteEpc, WrittenEpc } from "../api/schemas.ts";
 import { OperationError, outcomeUnknown } from "./outcomes.ts";
+import { leavesSessionUsable } from "./queue.ts";
 import { checkedEpc, isHex } from "./tag-values.ts";
 
 // The EPC bank holds a checksum, the PC word and then the EPC.
@@ -51,7 +52,7 @@ export async function writeEpc(access: TagAccess, target: Target, epc: NewEpc): 
   }
 
   const found = await access.read({ ...target, hex: epc.hex }, "epc", PC_WORD, words + 1).catch((error) => {
-    if (!(error instanceof TagError)) throw error;
+    if (!leavesSessionUsable(error)) throw error;
     throw outcomeUnknown("device", `The new EPC was sent, but could not be read back. ${error.message}`);
   });
   // The tag works out the PC word's other bits by itself.

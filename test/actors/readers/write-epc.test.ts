@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { newEpcOf, writeEpc } from "../../../actors/readers/requests/write-epc.ts";
+import { ReadpointError } from "../../../drivers/errors.ts";
 import { TagError } from "../../../drivers/tag-access.ts";
 import { Gen2Tag } from "../../../firmware-shims/gen2-tag.ts";
 
@@ -51,6 +52,14 @@ test("an EPC that does not fit, or an absent tag, is found out before any write"
 test("a write that the device only claims, or that fades, is no success", async () => {
   await assert.rejects(inField(0x3000, { writesDoNotStick: true }).write(SGTIN), { failure: "unknown" });
   await assert.rejects(inField(0x3000, { lowPower: true }).write(SGTIN), { failure: "unknown" });
+});
+
+test("a device that refuses the read-back does not hide that the tag was written", async () => {
+  const { access, writes, write } = inField();
+  const { read } = access;
+  access.read = (...args) =>
+    writes.length ? Promise.reject(new ReadpointError("device", "Too hot.")) : read(...args);
+  await assert.rejects(write(SGTIN), { failure: "unknown", message: /was sent.*Too hot/ });
 });
 
 test("a device that answers with another tag's memory is caught", async () => {
