@@ -8,4 +8,6 @@ export const readers: Catalog = {
   "reader.m100": () => import("./m100.ts"),
   "reader.chafon": () => import("./chafon.ts"),
   "reader.pml": () => import("./pml.ts"),
+  "reader.impinj-iot": () => import("./impinj-iot.ts"),
+  "reader.zebra-iot": () => import("./zebra-iot.ts"),
 };

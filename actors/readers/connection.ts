@@ -66,7 +66,11 @@ export class Connection {
     this.#host.signal.throwIfAborted();
     this.#ending.signal.throwIfAborted();
     this.#host.signal.addEventListener("abort", this.close);
-    this.#link = await this.#host.openLink(this.#settings.at, this.#ending.signal);
+    const { at } = this.#settings;
+    const { signal } = this.#ending;
+    this.#link = await (at.kind === "inlet"
+      ? at.open(signal, () => this.settle())
+      : this.#host.openLink(at, signal));
     this.openedAt = this.#host.clock.now();
   }
 

@@ -1,13 +1,15 @@
 import * as v from "valibot";
 import { type AddressDefaults, parseAddress } from "../../drivers/link/address.ts";
+import type { LinkAddress } from "../../drivers/link/link.ts";
 import type { Capability, ReaderDriver } from "../../drivers/reader.ts";
 import { type ActorDefinition, defineActor } from "../kit/define-actor.ts";
 import { about, parsed } from "../kit/settings.ts";
 import { readerMachine } from "./machine.ts";
 import { commonSettings, type ReaderSettings } from "./settings.ts";
 
-type SettingsOf<Entries extends v.ObjectEntries> = ReaderSettings &
-  v.InferOutput<v.StrictObjectSchema<Entries, undefined>>;
+type SettingsOf<Entries extends v.ObjectEntries> = ReaderSettings & { at: LinkAddress } & v.InferOutput<
+    v.StrictObjectSchema<Entries, undefined>
+  >;
 
 export interface ReaderDefinition<Entries extends v.ObjectEntries> {
   description: string;

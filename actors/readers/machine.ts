@@ -1,8 +1,8 @@
 import { type ErrorCode, messageOf } from "../../drivers/errors.ts";
-import { describeAddress } from "../../drivers/link/address.ts";
 import type { Capability, ReaderDriver } from "../../drivers/reader.ts";
+import type { ActorInput } from "../kit/define-actor.ts";
 import { type Context, firstContext, readerSetup } from "./machine-setup.ts";
-import type { ReaderSettings } from "./settings.ts";
+import { describePlace, type ReaderSettings } from "./settings.ts";
 
 /** The transition of every wait that ends badly. `code` is for the caller of an operation that it cuts short. */
 function giveUp<Args>(code: ErrorCode, cause: (args: Args) => string) {
@@ -19,7 +19,7 @@ function overdue(problem: string) {
   return giveUp(
     "timeout",
     ({ context: { settings } }: { context: Context }) =>
-      `${describeAddress(settings.at)} ${problem} within ${settings.timeout} ms. ` +
+      `${describePlace(settings.at)} ${problem} within ${settings.timeout} ms. ` +
       (settings.at.kind === "serial"
         ? "Check its power, the baud rate and the reader type."
         : "Check its power, the network and the reader type."),
@@ -29,10 +29,14 @@ function overdue(problem: string) {
 const input = ({ context }: { context: Context }): Context => context;
 
 /** The one machine behind every reader. An absent device is one of its states, never a crash. */
-export function readerMachine(driver: ReaderDriver<ReaderSettings>, can: readonly Capability[]) {
+export function readerMachine(
+  driver: ReaderDriver<ReaderSettings>,
+  can: readonly Capability[],
+  prepare = (input: ActorInput<ReaderSettings>) => input,
+) {
   return readerSetup.createMachine({
     id: "reader",
-    context: ({ input, self }) => firstContext(input, self, driver, can),
+    context: ({ input, self }) => firstContext(prepare(input), self, driver, can),
     entry: ["stopCovering", "answerCalls"],
     on: {
       garbled: { actions: ({ context, event }) => context.status.garbled(event.reason) },

@@ -1,5 +1,6 @@
 import * as v from "valibot";
-import type { LinkAddress } from "../../drivers/link/link.ts";
+import { describeAddress } from "../../drivers/link/address.ts";
+import type { Link, LinkAddress } from "../../drivers/link/link.ts";
 import { handleSetting } from "../kit/devices.ts";
 import { about, period } from "../kit/settings.ts";
 import { recordSetting } from "./recorder.ts";
@@ -28,6 +29,18 @@ export const commonSettings = {
   record: recordSetting,
 };
 
-export type ReaderSettings = { at: LinkAddress } & v.InferOutput<
-  v.ObjectSchema<typeof commonSettings, undefined>
->;
+/** Stands for the address of a device whose messages come through the host, by MQTT or HTTP. */
+export interface Inlet {
+  kind: "inlet";
+  name: string;
+  /** `flush` emits the reads that are still being gathered. */
+  open(signal: AbortSignal, flush: () => void): Promise<Link>;
+}
+
+export type Place = LinkAddress | Inlet;
+
+export function describePlace(place: Place): string {
+  return place.kind === "inlet" ? place.name : describeAddress(place);
+}
+
+export type ReaderSettings = { at: Place } & v.InferOutput<v.ObjectSchema<typeof commonSettings, undefined>>;

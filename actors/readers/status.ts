@@ -1,17 +1,18 @@
-import { describeAddress } from "../../drivers/link/address.ts";
-import type { LinkAddress } from "../../drivers/link/link.ts";
 import type { DeviceIdentity } from "../../drivers/reader.ts";
 import type { Host } from "../kit/host.ts";
+import { describePlace, type Place } from "./settings.ts";
+
+const SUSPECTS = { serial: "the baud rate", tcp: "the port", listen: "the port", inlet: "who sends there" };
 
 /** Tells people and wires how the device is. A night of failed retries makes one event, not thousands. */
 export class Status {
   readonly #host: Host;
-  readonly #at: LinkAddress;
+  readonly #at: Place;
   #state: "online" | "offline" | undefined;
   #detail = "";
   #garble: string | undefined;
 
-  constructor(host: Host, at: LinkAddress) {
+  constructor(host: Host, at: Place) {
     this.#host = host;
     this.#at = at;
   }
@@ -19,7 +20,7 @@ export class Status {
   online(reading: boolean, { maker, model, firmware }: DeviceIdentity = {}): void {
     const device = [maker, model, firmware].filter(Boolean).join(" ");
     this.#host.fault(this.#garble);
-    const where = `${device && `${device} at `}${describeAddress(this.#at)}`;
+    const where = `${device && `${device} at `}${describePlace(this.#at)}`;
     this.#change("online", reading ? `Reading from ${where}.` : `Connected to ${where}, and not reading.`);
   }
 
@@ -29,9 +30,7 @@ export class Status {
   }
 
   noCaller(): void {
-    this.offline(
-      `No device has dialled in to ${describeAddress(this.#at)}. Point the device at this gateway.`,
-    );
+    this.offline(`No device has dialled in to ${describePlace(this.#at)}. Point the device at this gateway.`);
   }
 
   stopped(): void {
@@ -39,8 +38,8 @@ export class Status {
   }
 
   garbled(reason: string): void {
-    const suspect = this.#at.kind === "serial" ? "the baud rate" : "the port";
-    const problem = `${describeAddress(this.#at)} sends only noise (${reason}).`;
+    const suspect = SUSPECTS[this.#at.kind];
+    const problem = `${describePlace(this.#at)} sends only noise (${reason}).`;
     this.#garble = `${problem} Check ${suspect}, and the reader's type and format.`;
     if (this.#state === "online") this.#host.fault(this.#garble);
   }

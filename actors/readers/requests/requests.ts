@@ -1,5 +1,4 @@
 import { type ErrorCode, ReadpointError } from "../../../drivers/errors.ts";
-import { describeAddress } from "../../../drivers/link/address.ts";
 import type { Capability } from "../../../drivers/reader.ts";
 import type { Call } from "../../kit/call.ts";
 import type { Read } from "../../kit/events.ts";
@@ -7,7 +6,7 @@ import type { Host } from "../../kit/host.ts";
 import type { DeviceStatus } from "../api/schemas.ts";
 import { readerCalls as calls } from "../calls.ts";
 import type { Connection } from "../connection.ts";
-import type { ReaderSettings } from "../settings.ts";
+import { describePlace, type ReaderSettings } from "../settings.ts";
 import * as work from "./device-work.ts";
 import { LastList } from "./last-list.ts";
 import { notStarted } from "./outcomes.ts";
@@ -99,7 +98,7 @@ export class Requests {
     const connection = this.#connection;
     return {
       handle: this.#settings.handle,
-      at: describeAddress(this.#settings.at),
+      at: describePlace(this.#settings.at),
       connected: connection !== undefined,
       started: this.#started,
       silentMs: connection && Math.round(this.#host.clock.now() - connection.signs.lastHeard),
