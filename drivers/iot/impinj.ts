@@ -45,13 +45,14 @@ function readTag(tag: Json, queuedAt: unknown, sink: IotSink): void {
 
 function readNews(name: string, member: Json, sink: IotSink): void {
   const antenna = positive(member.antennaPort);
+  const state = member.inventoryStatus ?? member.status;
   const pin = positive(member.gpi);
   if (name === "antennaConnectedEvent" && antenna) sink.notice("antenna", { connected: true, antenna });
   if (name === "antennaDisconnectedEvent" && antenna) sink.notice("antenna", { connected: false, antenna });
   if (name === "overflowEvent")
     sink.notice("buffer-overflow", { lost: positive(member.eventsPurged) ?? null });
-  if (name === "inventoryStatusEvent" && INVENTORY_STATES.includes(member.inventoryStatus)) {
-    sink.notice("inventory", { state: member.inventoryStatus });
+  if (name === "inventoryStatusEvent" && INVENTORY_STATES.includes(state)) {
+    sink.notice("inventory", { state });
   }
   if (name === "gpiTransitionEvent" && pin) {
     if (member.transition === "low-to-high") sink.notice("input", { pin, high: true });

@@ -152,6 +152,7 @@ test("impinj: news becomes notices, an empty batch a heartbeat, and an unknown e
     { gpiTransitionEvent: { gpi: 1, transition: "high-to-low" } },
     { overflowEvent: { eventsPurged: 7 } },
     { inventoryStatusEvent: { inventoryStatus: "idle" } },
+    { inventoryStatusEvent: { status: "running" } },
     { antennaActivationEvent: { antennaPort: 1 } },
   );
   assert.deepEqual(seen, {
@@ -163,6 +164,7 @@ test("impinj: news becomes notices, an empty batch a heartbeat, and an unknown e
       ["input", { pin: 1, high: false }],
       ["buffer-overflow", { lost: 7 }],
       ["inventory", { state: "idle" }],
+      ["inventory", { state: "running" }],
     ],
   });
 });
