@@ -1,0 +1,30 @@
+// ALE's ways in over HTTP. Each is loaded by its first request, so a gateway that nobody asks pays nothing.
+import type { Mount, Role } from "../kit/routes.ts";
+import type { Engine } from "./engine.ts";
+import { soapRole } from "./soap/role.ts";
+
+const POLL = /^\/api\/ale\/specs\/[^/]+\/poll\/?$/;
+
+export function aleMounts(engine: Engine): Mount[] {
+  let loading: Promise<Mount> | undefined;
+  const json = () => (loading ??= import("./api/routes.ts").then(({ aleRoutes }) => aleRoutes(engine)));
+  return [
+    {
+      prefix: "/api/ale",
+      role: jsonRole,
+      handle: async (request) => (await json()).handle(request),
+      describe: async () => (await (await json()).describe?.()) ?? {},
+    },
+    ...(["ALEService", "ALELRService"] as const).map(
+      (service): Mount => ({
+        prefix: `/services/${service}`,
+        role: soapRole,
+        handle: async (request) => (await import("./soap/serve.ts")).serveSoap(service, engine, request),
+      }),
+    ),
+  ];
+}
+
+function jsonRole({ method, url }: Request): Role {
+  return method === "GET" || method === "HEAD" || POLL.test(new URL(url).pathname) ? "read" : "write";
+}
