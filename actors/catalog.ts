@@ -1,3 +1,4 @@
+import { ale } from "./ale/catalog.ts";
 import { connectors } from "./connectors/catalog.ts";
 import { epcis } from "./epcis/catalog.ts";
 import { filters } from "./filters/catalog.ts";
@@ -14,6 +15,7 @@ export const catalog: Catalog = {
   ...filters,
   ...connectors,
   ...epcis,
+  ...ale,
   ...gpio,
   ...triggers,
 };

@@ -69,6 +69,8 @@ export interface ECReports {
 
 export interface Report {
   reportName: string;
+  /** Beyond the standard and only in JSON, so that a report can be understood without its spec. */
+  reportSet?: ReportSpec["reportSet"];
   groups: Group[];
 }
 

@@ -1,9 +1,10 @@
 import { setup } from "xstate";
 import { type ActorInput, defineActor } from "../kit/define-actor.ts";
-import type { DeltaEvent, Read } from "../kit/events.ts";
+import type { DeltaEvent, Read, ReportEvent } from "../kit/events.ts";
 import { HUB_OUTBOX } from "../kit/storage.ts";
 import { type Circumstances, circumstancesOf, epcOf, type Recorder, record } from "./capture-events.ts";
 import { closeDue, gather, type Pallets, restorePallets, untilNextClose } from "./capture-pallets.ts";
+import { reportProblem, tagsOf } from "./capture-reports.ts";
 import {
   type CaptureSettings,
   captureSettings,
@@ -41,18 +42,23 @@ function recordObjects(recorder: Recorder, seen: Seen[], meaning: Meaning, time:
 }
 
 const logic = setup({
-  types: {} as { context: Pallets; input: ActorInput<CaptureSettings>; events: DeltaEvent },
+  types: {} as { context: Pallets; input: ActorInput<CaptureSettings>; events: DeltaEvent | ReportEvent },
   actions: {
-    captureArrivals({ context, event: { arrived, time } }) {
+    captureArrivals({ context, event }) {
+      const [arrived, time] = [tagsOf(event, "arrived"), event.time];
       const seen = interpret(context, arrived, context.settings);
       recordObjects(context, seen, context.settings, time);
       if (!context.settings.aggregate) return;
       for (const { epc, reader, circumstances } of seen) gather(context, epc, reader, time, circumstances);
     },
-    captureDepartures({ context, event: { departed, time } }) {
+    captureDepartures({ context, event }) {
       const { departures } = context.settings;
       const meaning = departures === true ? PLAIN_DEPARTURE : departures;
-      if (meaning) recordObjects(context, interpret(context, departed, meaning), meaning, time);
+      if (meaning)
+        recordObjects(context, interpret(context, tagsOf(event, "departed"), meaning), meaning, event.time);
+    },
+    checkReport({ context, event }) {
+      if (event.type === "report") context.host.fault(reportProblem(event));
     },
     closeDue: ({ context }) => closeDue(context),
   },
@@ -65,7 +71,10 @@ const logic = setup({
   context: ({ input: { settings, host } }) =>
     restorePallets({ settings, host, outbox: host.outbox(HUB_OUTBOX) }),
   initial: "capturing",
-  on: { delta: { actions: ["captureArrivals", "captureDepartures"] } },
+  on: {
+    delta: { actions: ["captureArrivals", "captureDepartures"] },
+    report: { actions: ["checkReport", "captureArrivals", "captureDepartures"] },
+  },
   states: {
     capturing: { always: { guard: "isGathering", target: "gathering" } },
     // Arrivals only ever put a close off, so the timer may wake early, but never late.
@@ -78,7 +87,7 @@ export default defineActor({
   version: 1,
   description: "Records arrivals, and if asked departures and pallets, as EPCIS events for the hub.",
   settings: captureSettings,
-  consumes: ["delta"],
+  consumes: ["delta", "report"],
   logic,
   check: checkReadPoints,
 });

@@ -26,6 +26,8 @@ export interface ActorDefinition<Settings = unknown> {
   consumes: readonly EventType[];
   /** Left out, a filter emits the types that it consumed, and any other kind emits nothing. */
   emits?: readonly EventType[];
+  /** It calls `host.listenTo`, so a tree need not give it a `from`. */
+  findsSources?: boolean;
   logic: AnyStateMachine;
   /** Finds what a schema cannot, such as a missing file, before anything starts. */
   check?(settings: Settings, context: CheckContext): SettingProblem[];

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { aleSettings } from "../../actors/ale/settings.ts";
 import sync from "../../actors/epcis/sync.ts";
 import { about } from "../../actors/kit/settings.ts";
 import { httpSettings } from "../http/settings.ts";
@@ -23,6 +24,7 @@ export const sections = v.strictObject({
   sync: about("How events travel to the hub.", v.optional(sync.settings, {})),
   outbox: about("The queue of events on disk.", v.optional(outboxSettings, {})),
   epc: about("How tags are decoded.", v.optional(epcSettings, {})),
+  ale: about("What ALE clients may do.", v.optional(aleSettings, {})),
   trust: about(
     "The public keys that may change this gateway.",
     v.optional(v.pipe(v.array(file), v.maxLength(100)), []),

@@ -114,7 +114,7 @@ function checkFrom({ definition, type, from, at, path }: DeclaredWorker, problem
   const device = definition.kind === "reader" || definition.kind === "printer";
   if (definition.consumes.length === 0) {
     if (wired) problems.add(from, [...path, "from"], `${type} takes no events. Remove "from".`);
-  } else if (!wired && !device) {
+  } else if (!wired && !device && !definition.findsSources) {
     const message = `Nothing is wired to this ${type}. Add "from" with an actor that emits ${list(definition.consumes)}.`;
     problems.add(from ?? at, path, message);
   }

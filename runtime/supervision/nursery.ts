@@ -1,6 +1,5 @@
 import type { Spawn } from "../../actors/kit/host.ts";
 import type { Incarnation } from "../../actors/kit/incarnation.ts";
-import type { Cancel } from "../../drivers/clock.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import type { Cell } from "./cell.ts";
 import type { Runtime } from "./runtime.ts";
@@ -9,7 +8,6 @@ import { supervisor, worker } from "./spec.ts";
 interface Child {
   cell: Cell;
   guardian: Incarnation;
-  release: Cancel;
 }
 
 /**
@@ -26,6 +24,7 @@ export class Nursery {
     this.#runtime = runtime;
     this.#parent = parent;
     this.#life = life;
+    life.own(() => this.#killAll());
   }
 
   spawn<Settings>(child: Spawn<Settings>): void {
@@ -33,11 +32,7 @@ export class Nursery {
     const spec = worker({ ...child, from: child.from ?? [] });
     const cell = this.#runtime.register(spec, this.#parent);
     const guardian = this.#runtime.incarnate();
-    const release = this.#life.own(() => {
-      guardian.kill();
-      this.#runtime.wiring.remove(cell);
-    });
-    this.#children.set(spec.name, { cell, guardian, release });
+    this.#children.set(spec.name, { cell, guardian });
     const flags = supervisor({ name: this.#parent.name, children: [] });
     this.#runtime.supervise(guardian, flags, false, (reason) => this.#life.crash(new Error(reason)));
     guardian.send({ type: "add", child: spec });
@@ -47,16 +42,22 @@ export class Nursery {
     const child = this.#children.get(name);
     if (!child) throw new ReadpointError("not-found", `${this.#parent.name} has not spawned ${quote(name)}.`);
     await stop(child);
-    if (this.#children.get(name) !== child) return;
+    // The name, and so the stored state, may be a new child's by now.
+    if ((this.#runtime.wiring.cells.get(name) ?? child.cell) !== child.cell) return;
     this.#children.delete(name);
-    child.release();
-    // The parent's next incarnation may have given the name, and so the stored state, to a new child.
-    if (!this.#runtime.wiring.cells.has(name)) this.#runtime.forget(child.cell);
+    this.#runtime.forget(child.cell);
   }
 
   /** Undefined when there is nothing to wait for. */
   drain(): Promise<unknown> | undefined {
     return this.#children.size > 0 ? Promise.all([...this.#children.values()].map(stop)) : undefined;
+  }
+
+  #killAll(): void {
+    for (const { cell, guardian } of [...this.#children.values()].reverse()) {
+      guardian.kill();
+      this.#runtime.wiring.remove(cell);
+    }
   }
 }
 

@@ -193,6 +193,19 @@ test("a second crash during a group restart is not counted again", async (t) => 
   assert.equal(r.history(), "+a +b +c -c -a -b +a +b +c");
 });
 
+test("a spawned actor that is slow to drain holds up no sibling", async (t) => {
+  const r = await rig(t);
+  r.start([r.puppet("p")]);
+  r.hosts.p.spawn(r.puppet("p.slow", { drain: 3000 }));
+  const gone = r.hosts.p.despawn("p.slow");
+  r.hosts.p.spawn(r.puppet("p.quick"));
+  await r.hosts.p.despawn("p.quick");
+  assert.equal(r.history(), "+p +p.slow +p.quick -p.quick");
+  await r.clock.advance(3000);
+  await gone;
+  assert.equal(r.history(), "-p.slow");
+});
+
 test("spawned actors are restarted one for one, and end with their parent", async (t) => {
   const r = await rig(t);
   r.start([r.puppet("p")]);
