@@ -1,5 +1,5 @@
 // The life cycle of an ECSpec, as the standard draws it: unrequested, requested and active.
-import { type AnyStateMachine, and, fromCallback, setup } from "xstate";
+import { type AnyStateMachine, fromCallback, setup } from "xstate";
 import { messageOf } from "../../../drivers/errors.ts";
 import type { ActorInput } from "../../kit/define-actor.ts";
 import type { DrainEvent, MiscEvent, ReadsEvent } from "../../kit/events.ts";
@@ -24,22 +24,39 @@ import {
 
 type CycleEvent = ReadsEvent | MiscEvent | DrainEvent | { type: "demand" | "undefine" };
 
-/** Node's timers overflow past this, so a longer wait is taken in parts. */
+/** Node's timers overflow past this. It stands for a time that the spec does not give. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 function firedUri(cycle: Cycle, event: CycleEvent): string | undefined {
   return event.type === "misc" && event.name === "trigger" ? cycle.triggers.uriOf(event.source) : undefined;
 }
 
-const DEADLINES = {
-  period: ({ schedule }: Cycle) => schedule.nextAt,
-  duration: ({ schedule }: Cycle) => schedule.endsAt,
-  stableSet: ({ current, settings }: Cycle) =>
-    current.lastNewAt + (settings.spec.boundarySpec.stableSetInterval || Infinity),
+function hasFired(cycle: Cycle, event: CycleEvent, list: "startTriggers" | "stopTriggers"): boolean {
+  const uri = firedUri(cycle, event);
+  return uri !== undefined && (cycle.settings.spec.boundarySpec[list]?.includes(uri) ?? false);
+}
+
+function timeUntil(deadline: number, { host }: Cycle): number {
+  return Math.min(Math.max(deadline - host.clock.now(), 0), LONGEST_TIMER);
+}
+
+function stableAt({ current, settings }: Cycle): number {
+  return current.lastNewAt + (settings.spec.boundarySpec.stableSetInterval || Infinity);
+}
+
+const IS_MET = {
+  TRIGGER: (cycle: Cycle, event: CycleEvent) => hasFired(cycle, event, "stopTriggers"),
+  DURATION: (cycle: Cycle) => timeUntil(cycle.schedule.endsAt, cycle) === 0,
+  STABLE_SET: (cycle: Cycle) => timeUntil(stableAt(cycle), cycle) === 0,
+  DATA_AVAILABLE: (cycle: Cycle) => cycle.current.hasData,
 };
 
-function timeLeft(cycle: Cycle, deadline: keyof typeof DEADLINES): number {
-  return Math.min(Math.max(DEADLINES[deadline](cycle) - cycle.host.clock.now(), 0), LONGEST_TIMER);
+type StopCondition = keyof typeof IS_MET;
+
+/** The report answers every poll, so only subscribers are left after it. */
+function stateAfter(cycle: Cycle, condition: StopCondition): string {
+  if (!cycle.demand.subscribed) return "unrequested";
+  return cycle.schedule.abuts(endOf(cycle, condition)) ? "active" : "requested";
 }
 
 const serve = fromCallback<CycleEvent, Cycle>(({ input: cycle, sendBack }) => {
@@ -74,22 +91,16 @@ const machine = setup({
     unwanted: ({ context }) => !isWanted(context),
     startsUnprompted: ({ context }) =>
       isWanted(context) && !context.settings.spec.boundarySpec.startTriggers?.length,
-    fired({ context, event }, list: "startTriggers" | "stopTriggers") {
-      const uri = firedUri(context, event);
-      return uri !== undefined && (context.settings.spec.boundarySpec[list]?.includes(uri) ?? false);
-    },
-    due: ({ context }, deadline: keyof typeof DEADLINES) => timeLeft(context, deadline) === 0,
-    dataAvailable: ({ context }) => context.current.hasData,
-    // The report answers every poll, so only subscribers are left after it.
-    unsubscribed: ({ context }) => !context.demand.subscribed,
-    abuts: ({ context }, condition: TerminationCondition) =>
-      context.schedule.abuts(endOf(context, condition)),
+    startTriggerFired: ({ context, event }) => hasFired(context, event, "startTriggers"),
+    periodOver: ({ context }) => timeUntil(context.schedule.nextAt, context) === 0,
+    stops: ({ context, event }, { condition, into }: { condition: StopCondition; into: string }) =>
+      IS_MET[condition](context, event) && stateAfter(context, condition) === into,
     reportsOnDrain: ({ context }) => context.settings.reportsOnDrain === true,
   },
   delays: {
-    period: ({ context }) => timeLeft(context, "period"),
-    duration: ({ context }) => timeLeft(context, "duration"),
-    stableSet: ({ context }) => timeLeft(context, "stableSet"),
+    period: ({ context }) => timeUntil(context.schedule.nextAt, context),
+    duration: ({ context }) => timeUntil(context.schedule.endsAt, context),
+    stableSet: ({ context }) => timeUntil(stableAt(context), context),
   },
   actions: {
     begin({ context, event }, condition: InitiationCondition) {
@@ -115,26 +126,18 @@ const machine = setup({
 });
 
 function start(condition: InitiationCondition) {
-  return { target: "#cycle.active", actions: { type: "begin", params: condition } } as const;
+  return { target: "active", actions: { type: "begin", params: condition } } as const;
 }
 
-type StopGuard =
-  | "dataAvailable"
-  | { type: "fired"; params: "stopTriggers" }
-  | { type: "due"; params: "duration" | "stableSet" };
-
 /** Reports and moves on in one step, so that no read can fall between two cycles that abut. */
-function stop(condition: TerminationCondition, met: StopGuard) {
+function stop(condition: StopCondition) {
   const report = { type: "finish", params: condition } as const;
+  const to = (into: string) =>
+    ({ guard: { type: "stops", params: { condition, into } }, target: into, reenter: true }) as const;
   return [
-    { guard: and([met, "unsubscribed"]), target: "#cycle.unrequested", actions: report },
-    {
-      guard: and([met, { type: "abuts", params: condition }]),
-      target: "#cycle.active",
-      reenter: true,
-      actions: [report, start("REPEAT_PERIOD").actions],
-    },
-    { guard: met, target: "#cycle.requested", actions: report },
+    { ...to("unrequested"), actions: report },
+    { ...to("requested"), actions: report },
+    { ...to("active"), actions: [report, start("REPEAT_PERIOD").actions] },
   ] as const;
 }
 
@@ -161,32 +164,26 @@ export function cycleLogic<Settings>(
       requested: {
         after: {
           period: [
-            { guard: { type: "due", params: "period" }, ...start("REPEAT_PERIOD") },
+            { guard: "periodOver", ...start("REPEAT_PERIOD") },
             { target: "requested", reenter: true },
           ],
         },
         on: {
           reads: { actions: "overhear" },
-          misc: { guard: { type: "fired", params: "startTriggers" }, ...start("TRIGGER") },
+          misc: { guard: "startTriggerFired", ...start("TRIGGER") },
           demand: { guard: "unwanted", target: "unrequested" },
         },
       },
       active: {
-        always: stop("DATA_AVAILABLE", "dataAvailable"),
+        always: stop("DATA_AVAILABLE"),
         // A timer may wake early, as when a new tag has put the stable set off. It is then set again.
         after: {
-          duration: [
-            ...stop("DURATION", { type: "due", params: "duration" }),
-            { target: "active", reenter: true },
-          ],
-          stableSet: [
-            ...stop("STABLE_SET", { type: "due", params: "stableSet" }),
-            { target: "active", reenter: true },
-          ],
+          duration: [...stop("DURATION"), { target: "active", reenter: true }],
+          stableSet: [...stop("STABLE_SET"), { target: "active", reenter: true }],
         },
         on: {
           reads: { actions: "collect" },
-          misc: stop("TRIGGER", { type: "fired", params: "stopTriggers" }),
+          misc: stop("TRIGGER"),
           demand: { guard: "unwanted", target: "unrequested" },
           undefine: { target: "undefined", actions: { type: "finish", params: "UNDEFINE" } },
           drain: { guard: "reportsOnDrain", target: "stopped", actions: "finishEarly" },

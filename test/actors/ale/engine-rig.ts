@@ -4,6 +4,7 @@ import * as v from "valibot";
 import { aleService } from "../../../actors/ale/service.ts";
 import { aleSettings } from "../../../actors/ale/settings.ts";
 import { fireTrigger } from "../../../actors/triggers/named.ts";
+import { systemClock } from "../../../drivers/clock.ts";
 import { encodeEpc, identify } from "../../../drivers/epc/index.ts";
 import { worker } from "../../../runtime/supervision/spec.ts";
 import { rig } from "../../runtime/supervision/rig.ts";
@@ -44,8 +45,17 @@ export const refused = (promise, exception, reason = /./) =>
     return true;
   });
 
+/** Commits need no time to pass, so a method that awaits one can be awaited. */
+const storeClock = {
+  ...systemClock,
+  after(_, callback) {
+    const immediate = setImmediate(callback);
+    return () => clearImmediate(immediate);
+  },
+};
+
 export async function aleRig(t, { settings = {}, broker, actors = () => [], ...options } = {}) {
-  const r = await rig(t, options);
+  const r = await rig(t, { storeClock, ...options });
   const exposed = {};
   const definition = aleService((engine, host) => Object.assign(exposed, { engine, host }));
   r.start([

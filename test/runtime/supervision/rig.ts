@@ -11,11 +11,11 @@ import { Runtime } from "../../../runtime/supervision/runtime.ts";
 import { ROOT, supervisor, worker } from "../../../runtime/supervision/spec.ts";
 import { scratch } from "../../support/scratch.ts";
 
-export async function rig(t, { data = scratch(), clock = new FakeClock() } = {}) {
+export async function rig(t, { data = scratch(), clock = new FakeClock(), storeClock = clock, mqtt } = {}) {
   const logs = [];
   const log = logOf((level, message, fields) => logs.push({ level, message, ...fields }));
-  const store = await openStore(data, { clock, log, outboxLimit: 2 ** 20 });
-  const world = { id: "test", folder: data, dataFolder: data, clock, log, store, openLink };
+  const store = await openStore(data, { clock: storeClock, log, outboxLimit: 2 ** 20 });
+  const world = { id: "test", folder: data, dataFolder: data, clock, log, store, openLink, mqtt };
   const runtime = new Runtime(world);
   t.after(() => store.close());
 
