@@ -1,6 +1,7 @@
 import type { Log } from "../actors/kit/host.ts";
 import { usePrefixIndex } from "../drivers/epc/identify.ts";
 import type { Tree } from "./definitions/tree.ts";
+import { parseBrokerUrl } from "./mqtt/settings.ts";
 import { printerServices } from "./printer-services.ts";
 import { type ChildSpec, worker } from "./supervision/spec.ts";
 import { type System, startSystem } from "./system.ts";
@@ -16,6 +17,10 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
   if (tree.http) {
     const { default: definition } = await import("../actors/readers/api/actor.ts");
     services.push(worker({ name: "_readers", type: "readers.api", definition, settings: {} }));
+    const { default: ale } = await import("../actors/ale/service.ts");
+    const address = tree.mqtt && parseBrokerUrl(tree.mqtt.url);
+    const broker = address && { host: address.host, port: address.port };
+    services.push(worker({ name: "_ale", type: "ale", definition: ale, settings: { ...tree.ale, broker } }));
   }
   services.push(...(await printerServices(tree)));
   const { id, folder, data, outboxLimit, http, root } = tree;

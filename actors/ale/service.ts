@@ -3,6 +3,7 @@ import { type AnyStateMachine, assign, fromCallback, setup } from "xstate";
 import { type ActorDefinition, type ActorInput, defineActor } from "../kit/define-actor.ts";
 import type { Host } from "../kit/host.ts";
 import type { Engine } from "./engine.ts";
+import { aleMounts } from "./mounts.ts";
 import { hasRecords } from "./records.ts";
 import { type AleSettings, aleSettings } from "./settings.ts";
 import type { RunningEngine } from "./start-engine.ts";
@@ -81,3 +82,7 @@ export function aleService(expose: Expose): ActorDefinition<AleSettings> {
     logic: logicOf(expose),
   });
 }
+
+export default aleService((engine, host) => {
+  for (const mount of aleMounts(engine)) host.mount(mount);
+});

@@ -7,7 +7,7 @@ import type { Host } from "../kit/host.ts";
 import { LAST_REPORT, POLL, REFRESH, UNDEFINE } from "./cycle/calls.ts";
 import type { CycleSettings } from "./cycle/context.ts";
 import { cycleLogic } from "./cycle/machine.ts";
-import { loadTriggers, triggerProblem } from "./cycle/triggers.ts";
+import { loadTriggers, type TriggerActors, triggerProblem } from "./cycle/triggers.ts";
 import type { ReadingApi, SpecStatus } from "./engine.ts";
 import { AleException } from "./exceptions.ts";
 import type { ECReports, ECSpec } from "./model.ts";
@@ -58,7 +58,7 @@ export class Specs implements ReadingApi, Users {
 
   async define(specName: string, spec: ECSpec): Promise<void> {
     checkName(specName, "ECSpecValidation");
-    await this.#validate(spec);
+    const triggers = await this.#validate(spec);
     // Nothing is awaited from here to the spawn, so what is checked still holds then.
     if (this.#records.all.has(specName)) {
       throw new AleException(
@@ -70,7 +70,7 @@ export class Specs implements ReadingApi, Users {
     checkRoom(this.#records.all.size, this.#settings.maxSpecs, "specs", "maxSpecs");
     const actor = actorName(this.#host, "spec", nextNumber(this.#host), specName);
     this.#records.set(specName, { specName, actor, spec });
-    this.#spawn(this.#named(specName));
+    this.#spawn(this.#named(specName), triggers);
     await this.#host.committed();
   }
 
@@ -115,10 +115,10 @@ export class Specs implements ReadingApi, Users {
   }
 
   async immediate(spec: ECSpec, signal: AbortSignal): Promise<ECReports> {
-    await this.#validate(spec);
+    const triggers = await this.#validate(spec);
     this.#readers.checkKnown(spec.logicalReaders, "ECSpecValidation");
     const defined = { specName: "", actor: actorName(this.#host, "immediate", ++this.#immediatesRun), spec };
-    this.#spawn(defined);
+    this.#spawn(defined, triggers);
     this.#immediates.add(defined);
     try {
       return await this.#poll(defined, signal);
@@ -157,7 +157,7 @@ export class Specs implements ReadingApi, Users {
     throw new AleException("NoSuchName", `No spec is named ${quote(specName)}. ${remedy}`);
   }
 
-  async #validate(spec: ECSpec): Promise<void> {
+  async #validate(spec: ECSpec): Promise<TriggerActors> {
     compileSpec(spec);
     const names = this.#host
       .actors()
@@ -165,13 +165,13 @@ export class Specs implements ReadingApi, Users {
     const problem = triggerProblem(spec.boundarySpec, this.#host.mqtt !== undefined, names);
     if (problem) throw new AleException("ECSpecValidation", problem);
     try {
-      await loadTriggers(spec.boundarySpec, this.#reach);
+      return await loadTriggers(spec.boundarySpec, this.#reach);
     } catch (error) {
       throw error instanceof ReadpointError ? new AleException("ECSpecValidation", error.message) : error;
     }
   }
 
-  #spawn({ specName, actor, spec }: Defined): void {
+  #spawn({ specName, actor, spec }: Defined, loaded?: TriggerActors): void {
     const settings: CycleSettings = {
       specName,
       spec,
@@ -180,7 +180,7 @@ export class Specs implements ReadingApi, Users {
         ...this.#readers.sourcesOf(spec.logicalReaders),
         subscribed: this.#subscribers.urisOf(actor).length > 0,
       }),
-      triggers: () => loadTriggers(spec.boundarySpec, this.#reach),
+      triggers: async () => loaded ?? loadTriggers(spec.boundarySpec, this.#reach),
     };
     this.#host.spawn({ name: actor, type: "ale.spec", definition, settings });
   }

@@ -43,7 +43,7 @@ export class Nursery {
     if (!child) throw new ReadpointError("not-found", `${this.#parent.name} has not spawned ${quote(name)}.`);
     await stop(child);
     // The name, and so the stored state, may be a new child's by now.
-    if ((this.#runtime.wiring.cells.get(name) ?? child.cell) !== child.cell) return;
+    if (this.#life.exit || this.#children.get(name) !== child) return;
     this.#children.delete(name);
     this.#runtime.forget(child.cell);
   }

@@ -11,7 +11,7 @@ interface Subscription {
   spec: string;
   uri: string;
   number: number;
-  /** Its spec is undefined, and only its last reports are still to go out. */
+  /** It has ended. The record stays until its actor and its outbox are gone. */
   leaving?: true;
 }
 
@@ -47,7 +47,13 @@ export class Subscribers {
     if (this.urisOf(spec).includes(uri)) {
       throw new AleException("DuplicateSubscription", `${quote(uri)} subscribes to this spec already.`);
     }
-    checkRoom(this.#records.all.size, this.#most, "subscribers", "maxSubscribers");
+    const all = [...this.#records.all.values()];
+    const leaving = all.filter((subscription) => subscription.leaving).length;
+    checkRoom(all.length - leaving, this.#most, "subscribers", "maxSubscribers");
+    if (leaving > this.#most) {
+      const reason = `${leaving} former subscribers still wait for their last reports. Try again in a minute.`;
+      throw new AleException("Implementation", reason);
+    }
     const number = nextNumber(this.#host);
     const name = actorName(this.#host, "subscriber", number, scheme);
     this.#records.set(name, { spec, uri, number });
@@ -56,11 +62,13 @@ export class Subscribers {
 
   remove(spec: string, uri: string): void {
     parseDestination(uri);
-    const [name] = this.#of(spec).find(([, subscription]) => subscription.uri === uri) ?? [];
-    if (name === undefined) {
+    const found = this.#of(spec).find(([, subscription]) => subscription.uri === uri);
+    if (!found) {
       const remedy = "Spell it as getSubscribers does.";
       throw new AleException("NoSuchSubscriber", `${quote(uri)} does not subscribe to this spec. ${remedy}`);
     }
+    const [name, subscription] = found;
+    this.#records.set(name, { ...subscription, leaving: true });
     this.#remove(name);
   }
 
@@ -78,10 +86,10 @@ export class Subscribers {
       .sort(([, a], [, b]) => a.number - b.number);
   }
 
-  #spawn(name: string, { spec, uri }: Subscription): void {
+  #spawn(name: string, { spec, uri, leaving }: Subscription): void {
     const definition = subscriberFor(parseDestination(uri));
     const settings = { uri, reach: this.#reach };
-    this.#host.spawn({ name, type: "ale.subscriber", definition, settings, from: [spec] });
+    this.#host.spawn({ name, type: "ale.subscriber", definition, settings, from: leaving ? [] : [spec] });
   }
 
   #removeWhenDone(name: string, timeLeft = LAST_REPORTS_WITHIN): void {
@@ -94,8 +102,7 @@ export class Subscribers {
 
   #remove(name: string): void {
     const { waiting } = this.#host.outbox(name).stats();
-    this.#records.delete(name);
     if (waiting > 0) this.#host.log.warn("A subscriber leaves with reports still waiting", { name, waiting });
-    void this.#host.despawn(name);
+    void this.#host.despawn(name).then(this.#host.guard(() => this.#records.delete(name)));
   }
 }
