@@ -1,5 +1,6 @@
 // What ALE adds to EPC patterns: X, group names and disjointness.
 import { isLink, parseDigitalLink } from "../../../drivers/epc/digital-link.ts";
+import { grammarOf } from "../../../drivers/epc/identities.ts";
 import { attempt, invalid } from "../../../drivers/epc/invalid.ts";
 import { identityOf } from "../../../drivers/epc/keys.ts";
 import { compilePattern, type Identified, type Matcher, matcherOf } from "../../../drivers/epc/pattern.ts";
@@ -18,9 +19,21 @@ function partsOf({ filter, fields }: Pattern): readonly FieldPattern[] {
 
 const hasX = (pattern: Pattern) => partsOf(pattern).some(({ type }) => type === "group");
 
+export function parseEpcPattern(text: string): Pattern {
+  const pattern = parsePattern(text, { groups: true });
+  const { scheme, kind, fields } = pattern;
+  const [serial, field] = [fields.at(-1), grammarOf(kind).fields.at(-1)];
+  // The short schemes hold as a number what the identity allows to be text. Anything else would never match.
+  const numeric = scheme?.size !== undefined && scheme.size <= 96 && field?.syntax.test("A");
+  if (!numeric || serial?.type !== "exact" || /^(0|[1-9]\d*)$/.test(serial.text)) return pattern;
+  throw invalid(
+    `${quote(text)} fits no tag: in ${scheme.name} the ${field?.name} is a number without leading zeros.`,
+  );
+}
+
 export function epcFilter(text: string): Matcher {
   if (!/^urn:epc:(id)?pat:/i.test(text)) return compilePattern(text);
-  const pattern = parsePattern(text, { groups: true });
+  const pattern = parseEpcPattern(text);
   if (hasX(pattern)) throw misplacedX(text);
   return matcherOf(pattern);
 }

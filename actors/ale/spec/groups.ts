@@ -1,8 +1,7 @@
-import { parsePattern } from "../../../drivers/epc/pattern-syntax.ts";
 import { quote } from "../../../drivers/errors.ts";
 import type { Read } from "../../kit/events.ts";
 import type { ReportSpec } from "../model.ts";
-import { epcGroupNamer, epcsOverlap } from "./epc-patterns.ts";
+import { epcGroupNamer, epcsOverlap, parseEpcPattern } from "./epc-patterns.ts";
 import { EPC, fieldAt } from "./field.ts";
 import { noPatterns } from "./filter.ts";
 import type { Place } from "./problems.ts";
@@ -25,7 +24,7 @@ export function compileGroups(place: Place, spec: ReportSpec["groupSpec"]): Grou
   if (field.datatype === "bits") return place.at("fieldspec").refuse(noPatterns(fieldspec.fieldname));
   if (field.datatype === "epc") {
     return disjointGroups(place.at("patterns"), patterns, {
-      parse: (text) => parsePattern(text, { groups: true }),
+      parse: parseEpcPattern,
       overlap: epcsOverlap,
       grouper(text, pattern) {
         const nameOf = epcGroupNamer(text, pattern);

@@ -47,3 +47,26 @@ test("a missing file is a problem like any other", async (t) => {
   assert.equal(code, 1);
   assert.match(JSON.parse(stdout).problems[0].message, /does not exist/);
 });
+
+const SPEC = `<ECSpec>
+  <logicalReaders><logicalReader>door</logicalReader></logicalReaders>
+  <boundarySpec><duration>1000</duration></boundarySpec>
+  <reportSpecs><reportSpec><reportSet set="CURRENT"/><output includeEPC="true"/></reportSpec></reportSpecs>
+</ECSpec>`;
+
+test("an ECSpec is known by its content, whatever its name and encoding", async (t) => {
+  const cwd = folderWith(Buffer.from(`\uFEFF\r\n${SPEC}`, "utf16le"));
+  const stdout = "tree.yaml is valid: an ECSpec with 1 logical reader and 1 report.\n";
+  assert.deepEqual(await runToEnd(t, ["check", "tree.yaml"], { cwd }), { code: 0, stdout, stderr: "" });
+});
+
+test("an ECSpec's problems come by line, as do those of its XML", async (t) => {
+  for (const [xml, lines] of [
+    [SPEC.replace("1000", "-1").replace("true", "false"), [3, 4]],
+    [SPEC.replace("</duration>", ""), [3]],
+    ["\n<LRSpec/>", [2]],
+  ]) {
+    const { code, stdout } = await runToEnd(t, ["check", "tree.yaml", "--json"], { cwd: folderWith(xml) });
+    assert.deepEqual([code, JSON.parse(stdout).problems.map(({ line }) => line)], [1, lines]);
+  }
+});
