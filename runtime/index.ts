@@ -1,6 +1,7 @@
 // What `readpoint` exports. Every name here is a promise to users, and importing it starts nothing.
 export * as v from "valibot";
 export { assign, enqueueActions, fromCallback, fromPromise, raise, setup } from "xstate";
+export type { ECReports, ECSpec, LRSpec } from "../actors/ale/model.ts";
 export { type ActorDefinition, type ActorInput, defineActor } from "../actors/kit/define-actor.ts";
 export type {
   DeltaEvent,
@@ -21,6 +22,7 @@ export type { JobRequest, JobState, PrinterInfo, PrintJob } from "../actors/prin
 export type { ReaderStatus, TagList } from "../actors/readers/api/schemas.ts";
 export { readerCalls } from "../actors/readers/calls.ts";
 export { defineReader } from "../actors/readers/define-reader.ts";
+export { fireTrigger } from "../actors/triggers/named.ts";
 export type { Clock } from "../drivers/clock.ts";
 export * from "../drivers/epc/index.ts";
 export { ReadpointError } from "../drivers/errors.ts";
@@ -30,6 +32,7 @@ export type { PmlData, PmlId, PmlObservation, PmlSensor, PmlTag } from "../drive
 export { parsePml } from "../drivers/pml/parse.ts";
 export type { ReaderDriver, ReaderSession, ReaderSink, SessionContext, Sighting } from "../drivers/reader.ts";
 export type { XmlNode } from "../drivers/xml/tree.ts";
+export { AleClient, AleError } from "./client/ale-client.ts";
 export { PrinterClient } from "./client/printer-client.ts";
 export { ApiError } from "./client/problems.ts";
 export { ReaderClient } from "./client/readers.ts";
