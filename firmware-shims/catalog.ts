@@ -4,6 +4,8 @@ import { ReadpointError } from "../drivers/errors.ts";
 import type { Sighting } from "../drivers/reader.ts";
 import { startAlienShim } from "./alien/shim.ts";
 import { startChafonShim } from "./chafon/shim.ts";
+import { sendingTo } from "./iot/outlet.ts";
+import { startImpinjIotShim, startZebraIotShim } from "./iot/shim.ts";
 import { type LineShim, startLineShim } from "./line/shim.ts";
 import { startLlrpShim } from "./llrp/shim.ts";
 import { startM100Shim } from "./m100/shim.ts";
@@ -36,6 +38,8 @@ export const SHIMS: Record<string, (options: ShimOptions) => Promise<Shim>> = {
   },
   line: async (options) => transmitting(await startLineShim(options)),
   pml: async (options) => transmitting(await startPmlShim(options)),
+  "impinj-iot": (options) => sendingTo(startImpinjIotShim, options),
+  "zebra-iot": (options) => sendingTo(startZebraIotShim, options),
   async zpl(options) {
     const shim = await startZplShim(options);
     const conditions = (["paperOut", "ribbonOut", "headOpen", "paused", "silent"] as const).map((name) => [

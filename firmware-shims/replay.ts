@@ -5,9 +5,8 @@ import { decodeAlien } from "../drivers/alien/decode.ts";
 import { decodeChafon } from "../drivers/chafon/decode.ts";
 import { CHAFON } from "../drivers/chafon/frames.ts";
 import { Command } from "../drivers/chafon/protocol.ts";
-import { Malformed } from "../drivers/llrp/fields.ts";
-import { Framer } from "../drivers/llrp/framer.ts";
-import { HEADER_BYTES, Message } from "../drivers/llrp/protocol.ts";
+import { END_OF_MESSAGE } from "../drivers/iot/objects.ts";
+import { isReport, recordedMessages } from "../drivers/llrp/recorded.ts";
 import { isTag, M100 } from "../drivers/m100/frames.ts";
 import { decodeMercury } from "../drivers/mercury/decode.ts";
 import { MERCURY } from "../drivers/mercury/frames.ts";
@@ -27,7 +26,7 @@ const REST_MS = 1000;
 export function cuesOf(driver: string, recording: Buffer): Cue[] {
   switch (driver) {
     case "llrp":
-      return llrpReports(recording);
+      return [...recordedMessages(recording, () => {})].filter(isReport);
     case "mercury":
       return framed(MERCURY.framing, recording, (frame) =>
         isStreamed(MERCURY.parse(frame)) ? [frame] : decodeMercury(frame),
@@ -40,6 +39,12 @@ export function cuesOf(driver: string, recording: Buffer): Cue[] {
       );
     case "alien":
       return decodeAlien(recording);
+    case "impinj-iot":
+    case "zebra-iot":
+      return String(recording)
+        .split(END_OF_MESSAGE)
+        .filter(Boolean)
+        .map((message) => Buffer.from(message));
     default:
       return pieces(recording);
   }
@@ -72,19 +77,6 @@ function framed(framing: Framing, recording: Buffer, cuesIn: (frame: Buffer) => 
   }
   eachFrame(framing, recording, receive, () => {});
   return done < recording.length ? [...cues, recording.subarray(done)] : cues;
-}
-
-function llrpReports(recording: Buffer): Cue[] {
-  const cues: Cue[] = [];
-  const framer = new Framer((type, _id, bytes, start, end) => {
-    if (type === Message.RO_ACCESS_REPORT) cues.push(bytes.subarray(start - HEADER_BYTES, end));
-  });
-  try {
-    framer.push(recording);
-  } catch (error) {
-    if (!(error instanceof Malformed)) throw error;
-  }
-  return cues;
 }
 
 /** The last line gets its end, or it would run into the first one of the next round. */

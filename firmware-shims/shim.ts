@@ -7,6 +7,11 @@ import type { TagField } from "./tag-field.ts";
 export type ShimOptions = Place & {
   format?: LineFormatName;
   pattern?: string;
+  /** For a reader that calls the gateway: its webhook, or a broker and topic. */
+  to?: string;
+  secret?: string;
+  /** Hears why such a reader does not get through. */
+  onTrouble?(message: string): void;
   /** Hears of what a printer prints. */
   onLabel?(label: object): void;
 };

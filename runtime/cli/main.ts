@@ -102,6 +102,10 @@ program
   .argument("<driver>", "a device's type, such as llrp, m100, line or zpl")
   .option("--listen <address>", "a TCP port, or HOST:PORT (default: a free port on 127.0.0.1)")
   .addOption(new Option("--pty [path]", "a pseudo-terminal instead; needs socat").conflicts("listen"))
+  .addOption(
+    new Option("--to <url>", "for IoT readers: a webhook, or mqtt://HOST/TOPIC").conflicts(["listen", "pty"]),
+  )
+  .addOption(new Option("--secret <secret>", "the webhook's password").env("READPOINT_SECRET"))
   .option("--format <name>", "for line: how a line spells its tag (default: hex)")
   .option("--pattern <text>", 'for line: a line with its fields in braces, such as "Tag {epc}"')
   .option("--tags <tags...>", "the tags in view, as hex or URIs (default: five)")

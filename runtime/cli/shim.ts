@@ -15,6 +15,8 @@ import { tagKindOf } from "./shim/tag-kinds.ts";
 interface Options extends LineFlags {
   readonly listen?: string;
   readonly pty?: string | true;
+  readonly to?: string;
+  readonly secret?: string;
   readonly tags?: string[];
   readonly script?: string;
   readonly replay?: string;
@@ -27,13 +29,24 @@ export default async function shim(driver: string, options: Options, caller: Cal
   const isPrinter = name === "zpl";
   if (isPrinter && (options.tags ?? options.replay))
     caller.error("A printer takes neither --tags nor --replay.");
-  const { format, pattern } = options;
+  if (name.endsWith("-iot") !== (options.to !== undefined)) {
+    caller.error("impinj-iot and zebra-iot call the gateway and need --to URL. No other shim takes it.");
+  }
+  const { format, pattern, to, secret } = options;
   const kind = tagKindOf(format);
   const cues = options.replay === undefined ? undefined : await loadCues(name, options.replay, options);
 
   await serve(async (log) => {
     const onLabel = (label: object) => console.log(JSON.stringify(label));
-    const device = await start({ ...placeOf(options), format, pattern, onLabel });
+    const device = await start({
+      ...placeOf(options),
+      format,
+      pattern,
+      to,
+      secret,
+      onLabel,
+      onTrouble: log.warn,
+    });
     const stage = new Stage(device, kind);
     const director = new Director(stage, log);
     try {

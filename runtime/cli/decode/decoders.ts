@@ -27,5 +27,7 @@ export const DECODERS: Record<string, (options: DecoderOptions) => Promise<Decod
     };
     return text((bytes, noise) => decodeLine(bytes, format, noise, options));
   },
+  "impinj-iot": async () => text((await import("../../../drivers/iot/decode.ts")).decodeImpinjIot),
+  "zebra-iot": async () => text((await import("../../../drivers/iot/decode.ts")).decodeZebraIot),
   pml: async () => text((await import("../../../drivers/pml/decode.ts")).decodePml),
 };

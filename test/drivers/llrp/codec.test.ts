@@ -44,8 +44,8 @@ test("a garbage timestamp, antenna 0 and count 0 are left out", () => {
 test("a capture that is cut short or turns to garbage gives its reads, and says so", () => {
   const whole = report(tagData(TAG));
   for (const [tail, complaint] of [
-    [whole.subarray(0, 12), /last 12 bytes are an unfinished/],
-    [Buffer.from("HTTP/1.1 400"), /the rest is unreadable/],
+    [whole.subarray(0, 12), /12 bytes are no whole LLRP message/],
+    [Buffer.from("HTTP/1.1 400"), /12 bytes are no whole LLRP message/],
   ]) {
     const { sightings, noise } = decode(whole, tail);
     assert.deepEqual(sightings, [{ hex: TAG }]);

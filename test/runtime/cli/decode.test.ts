@@ -89,6 +89,15 @@ test(
   },
 );
 
+test("an LLRP recording is read on past garbage and a frame that was cut short", async () => {
+  const report = bytesOf(`043D 0000001B 00000001 00F0 0011 8D ${EPC}`);
+  const garbage = bytesOf("FF 00 04 3D 00");
+  for (let kept = 1; kept < report.length; kept++) {
+    const recording = Buffer.concat([garbage, report, report.subarray(0, kept), report, report, garbage]);
+    assert.deepEqual(await tagsIn("llrp", recording), [EPC, EPC, EPC], `cut after ${kept} bytes`);
+  }
+});
+
 test("hex is read as tools and people write it", () => {
   const bytes = "bb0222000a7e41424344454647484950ff01";
   for (const text of [

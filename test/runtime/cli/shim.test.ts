@@ -1,14 +1,16 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { readerCalls } from "../../../actors/readers/calls.ts";
 import { EPCS, startReader } from "../../actors/readers/devices.ts";
+import { aedes } from "../../support/connect.ts";
 import { needs, vector } from "../../support/needs.ts";
 import { readpoint, runToEnd } from "../../support/processes.ts";
 import { freePort, scratch } from "../../support/scratch.ts";
+import { gateway } from "../../support/services.ts";
 import { until } from "../../support/wait.ts";
 
 const [FIRST, SECOND] = EPCS;
@@ -100,6 +102,35 @@ loop: 1s`);
     await until("the fault", () => run.stderr.includes("Done"));
     socket.write("~HS");
     assert.equal(String(await once(socket, "data")).split(",")[1], "1");
+  });
+
+  test("IoT shims reach a gateway by webhook and by MQTT, and what it records replays", async (t) => {
+    const broker = await aedes(t);
+    const secret = "0123456789abcdef";
+    const dock = await gateway(
+      t,
+      `mqtt: { url: "${broker.url}" }
+actors:
+  gate: { type: reader.impinj-iot, secret: ${secret}, record: { path: gate.bin } }
+  again: { type: reader.impinj-iot, topic: readers/again }
+  belt: { type: reader.zebra-iot, topic: readers/belt }
+  log: { type: connector.file, from: [gate, again, belt], path: log.jsonl, format: json }`,
+    );
+    const reads = (name, tag) =>
+      until(`${name} to read`, () =>
+        dock.events("log.jsonl").some(({ source, reads }) => source === name && reads?.[0].hex === tag),
+      );
+    const hook = ["shim", "impinj-iot", "--to", `${dock.url}/hooks/gate`, "--tags", FIRST, "--secret"];
+    readpoint(t, [...hook, secret]);
+    const refused = readpoint(t, [...hook, "wrong"]);
+    readpoint(t, ["shim", "zebra-iot", "--to", `${broker.url}/readers/belt`, "--tags", SECOND]);
+    await Promise.all([reads("gate", FIRST), reads("belt", SECOND)]);
+    await until("the refusal", () => refused.stderr.includes("401"));
+
+    const recording = join(dock.folder, "gate.bin");
+    await until("the recording", () => readFileSync(recording, "utf8").includes("tagInventory"));
+    readpoint(t, ["shim", "impinj-iot", "--to", `${broker.url}/readers/again`, "--replay", recording]);
+    await reads("again", FIRST);
   });
 
   test("a real reader's reports are replayed to our driver", needs("vectors"), async (t) => {
