@@ -48,3 +48,5 @@ export const SOURCE_BACKOFF = { min: 1000, max: 10_000 };
 export function sourceFault(host: Host, source: string, cause: string): void {
   host.fault(`${source} cannot be read: ${cause}`);
 }
+
+export const NO_BROKER = 'There is no broker to listen to. Add "mqtt" to the tree file.';

@@ -1,6 +1,5 @@
 import { setup } from "xstate";
-import { NO_BROKER } from "../connectors/mqtt-courier.ts";
-import { type Armed, defineTrigger, fire, type SettingsOf } from "./firing.ts";
+import { type Armed, defineTrigger, fire, NO_BROKER, type SettingsOf } from "./firing.ts";
 
 type Input = Armed<SettingsOf<"mqtt">>;
 

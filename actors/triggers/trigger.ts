@@ -3,10 +3,9 @@ import * as v from "valibot";
 import { fromPromise, setup } from "xstate";
 import { quote } from "../../drivers/errors.ts";
 import { suggest } from "../../drivers/suggest.ts";
-import { NO_BROKER } from "../connectors/mqtt-courier.ts";
 import { type ActorInput, defineActor, type SettingProblem } from "../kit/define-actor.ts";
 import { about, parsed } from "../kit/settings.ts";
-import { fire, type Origin, relayFiring } from "./firing.ts";
+import { fire, NO_BROKER, type Origin, relayFiring } from "./firing.ts";
 import { triggerFor } from "./for-uri.ts";
 import { parseTrigger } from "./uri.ts";
 
