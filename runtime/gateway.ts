@@ -1,5 +1,6 @@
 import type { Log } from "../actors/kit/host.ts";
 import { usePrefixIndex } from "../drivers/epc/identify.ts";
+import { RequestTable } from "./control/requests.ts";
 import type { Tree } from "./definitions/tree.ts";
 import { parseBrokerUrl } from "./mqtt/settings.ts";
 import { printerServices } from "./printer-services.ts";
@@ -10,7 +11,10 @@ import { type System, startSystem } from "./system.ts";
 export async function startGateway(tree: Tree, log: Log): Promise<System> {
   usePrefixIndex(tree.prefixIndex);
   const services: ChildSpec[] = [];
+  const requests = new RequestTable();
   if (tree.mqtt) {
+    const { controlService } = await import("./control/actor.ts");
+    services.push(controlService(requests, tree.trust));
     const { default: definition } = await import("../actors/epcis/sync.ts");
     services.push(worker({ name: "_sync", type: "epcis.sync", definition, settings: tree.sync }));
   }
@@ -25,5 +29,6 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
   services.push(...(await printerServices(tree)));
   const { id, folder, data, outboxLimit, http, root } = tree;
   const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
-  return startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });
+  const system = await startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });
+  return system;
 }

@@ -3,11 +3,12 @@ import type { ActorStatus, Log } from "../actors/kit/host.ts";
 import type { Mqtt } from "../actors/kit/mqtt.ts";
 import { type Clock, systemClock } from "../drivers/clock.ts";
 import { openLink } from "../drivers/link/open.ts";
+import { Router } from "./http/router.ts";
 import { type HttpFace, openHttp } from "./http/server.ts";
 import type { HttpSettings } from "./http/settings.ts";
 import type { MqttSettings } from "./mqtt/settings.ts";
 import { statusRoutes } from "./status-routes.ts";
-import { openStore } from "./store/store.ts";
+import { openStore, type Store } from "./store/store.ts";
 import { Runtime } from "./supervision/runtime.ts";
 import { type ChildSpec, type SupervisorSpec, supervisor, worker } from "./supervision/spec.ts";
 
@@ -30,6 +31,10 @@ export interface SystemPlan {
 export interface System {
   /** Where its HTTP face listens. */
   url: string | undefined;
+  runtime: Runtime;
+  store: Store;
+  /** What is mounted, with or without an HTTP face. */
+  router: Router;
   actors(): ActorStatus[];
   /** Drains the tree and commits what it wrote. */
   stop(): Promise<void>;
@@ -42,16 +47,17 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
   const { id, folder, log, clock = systemClock, outboxLimit = DEFAULT_OUTBOX_LIMIT } = plan;
   const resolvePath = (path: string): string => resolve(folder, path);
   const store = await openStore(plan.data, { clock, log, outboxLimit });
+  const router = new Router(log);
   let http: HttpFace | undefined;
   try {
-    http = plan.http && (await openHttp(plan.http, { log, resolve: resolvePath }));
+    http = plan.http && (await openHttp(plan.http, { log, resolve: resolvePath, router }));
     const broker = plan.mqtt && (await connectionOf(id, plan.mqtt, resolvePath));
-    const mount = http?.mount.bind(http);
+    const mount = http ? http.mount.bind(http) : router.mount.bind(router);
     const runtime = new Runtime({
       ...{ id, folder, dataFolder: plan.data, clock, log, store, openLink, mount },
       mqtt: broker?.mqtt,
     });
-    for (const route of statusRoutes(id, runtime, store)) mount?.(route);
+    for (const route of statusRoutes(id, runtime, store)) mount(route);
 
     const children = [...(broker ? [broker.spec] : []), ...(plan.services ?? [])];
     runtime.start(children.length > 0 ? [supervisor({ name: "_system", children }), plan.root] : [plan.root]);
@@ -62,7 +68,8 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
       await http?.close();
       store.close();
     };
-    return { url: http?.url, actors: () => runtime.actors(), stop: () => (stopping ??= stop()) };
+    const actors = () => runtime.actors();
+    return { url: http?.url, runtime, store, router, actors, stop: () => (stopping ??= stop()) };
   } catch (error) {
     await http?.close();
     store.close();

@@ -66,7 +66,12 @@ export function readQuery<Output>(request: Request, schema: v.GenericSchema<unkn
   return checked(Object.fromEntries(new URL(request.url).searchParams), schema, "query");
 }
 
-function checked<Output>(input: unknown, schema: v.GenericSchema<unknown, Output>, part: string): Output {
+/** `part` names the input in the error, such as "body". */
+export function checked<Output>(
+  input: unknown,
+  schema: v.GenericSchema<unknown, Output>,
+  part: string,
+): Output {
   // Stopping at the first problem keeps a large, wholly wrong body from costing a multiple of its size.
   const result = v.safeParse(schema, input, { abortEarly: true, message: explain });
   if (result.success) return result.output;

@@ -15,6 +15,10 @@ export interface Topics {
   "sync/batch": Uint8Array;
   /** From the hub, after its commit: an `Ack` of epcis/sync-format.ts. */
   "sync/ack": Uint8Array;
+  /** To the gateway: plain JSON or a signed envelope, as in runtime/control/envelope.ts. */
+  [request: `request/${string}`]: string | Uint8Array;
+  /** From the gateway: an `Answer` of runtime/control/answers.ts, with the request's id. */
+  [response: `response/${string}`]: object;
   /** From a `connector.mqtt`, by default under its name: one event, in the connector's format. */
   [events: `events/${string}`]: WireEvent | string | Uint8Array;
 }

@@ -132,6 +132,13 @@ program
   .argument("<name>", "the name of its folder and module")
   .action(lazily(() => import("./new.ts")));
 
+program
+  .command("keygen")
+  .description("make a pair of keys for signing what changes a gateway")
+  .argument("<name>", "writes NAME.key and NAME.pub")
+  .option("--json", "print the files and the fingerprint as JSON")
+  .action(lazily(() => import("./keygen.ts")));
+
 const READER = "its name, handle or group (default: the only one)";
 
 withTagFlags(withGatewayFlags(program.command("read")), wholeNumber)

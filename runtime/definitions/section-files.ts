@@ -1,13 +1,11 @@
 import { readPrefixIndex } from "../../drivers/epc/prefix-index.ts";
 import type { PrefixIndex } from "../../drivers/epc/segments.ts";
 import { ReadpointError } from "../../drivers/errors.ts";
-import { readText } from "../../drivers/text.ts";
+import { readTrustedKey } from "../control/keys.ts";
 import { readTlsFiles } from "../mqtt/tls.ts";
 import type { Path } from "./problems.ts";
 import type { Sections } from "./sections.ts";
 import type { Valid } from "./validate.ts";
-
-const LARGEST_KEY = 64 * 1024;
 
 /** Reads every file that the sections name, and reports each unusable one at its line. */
 export function readSectionFiles(
@@ -29,8 +27,7 @@ export function readSectionFiles(
   }
   const pem = (role: "ca" | "cert" | "key") => (file: string) => readTlsFiles({ [role]: file }, resolve);
 
-  for (const [index, key] of trust.entries())
-    attempt(["trust", index], key, (file) => readText(file, LARGEST_KEY));
+  for (const [index, key] of trust.entries()) attempt(["trust", index], key, readTrustedKey);
   for (const role of ["cert", "key"] as const) attempt(["http", "tls", role], http?.tls?.[role], pem(role));
   for (const role of ["ca", "cert", "key"] as const) attempt(["mqtt", role], mqtt?.[role], pem(role));
   return { prefixIndex: attempt(["epc", "prefixIndex"], epc.prefixIndex, readPrefixIndex) };

@@ -2,6 +2,7 @@ import type { Log } from "../../actors/kit/host.ts";
 import { type Mount, problem, problemOf } from "../../actors/kit/routes.ts";
 import type { Cancel } from "../../drivers/clock.ts";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
+import { openApiMount } from "./openapi.ts";
 
 /** Finds the mount for a path, and turns whatever it throws into an answer. */
 export class Router {
@@ -10,6 +11,7 @@ export class Router {
 
   constructor(log: Log) {
     this.#log = log;
+    this.mount(openApiMount(() => this.mounts(), log));
   }
 
   mounts(): Mount[] {

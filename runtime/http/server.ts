@@ -7,7 +7,6 @@ import { messageOf, ReadpointError } from "../../drivers/errors.ts";
 import { Access } from "./access.ts";
 import { Exchange } from "./exchange.ts";
 import { listen } from "./listen.ts";
-import { openApiMount } from "./openapi.ts";
 import { Router } from "./router.ts";
 import type { HttpSettings } from "./settings.ts";
 
@@ -25,6 +24,8 @@ export interface HttpOptions {
   log: Log;
   /** Makes a path from the settings absolute. */
   resolve(path: string): string;
+  /** The routes to serve, where others reach them too. */
+  router?: Router;
 }
 
 const DEFAULT_BODY_LIMIT = 2 ** 20;
@@ -35,12 +36,11 @@ const GRACE_MS = 1000;
 const MOST_PIPELINED = 16;
 const REFUSAL_LOG_MS = 60_000;
 
-export async function openHttp(settings: HttpSettings, { log, resolve }: HttpOptions): Promise<HttpFace> {
+export async function openHttp(settings: HttpSettings, options: HttpOptions): Promise<HttpFace> {
+  const { log, resolve, router = new Router(log) } = options;
   const { server, url } = await listen(settings, resolve);
   const own = new URL(url);
   const access = new Access(settings);
-  const router = new Router(log);
-  router.mount(openApiMount(() => router.mounts(), log));
   const running = new Map<Exchange, Mount | undefined>();
   const sockets = new Set<Socket>();
   const queued = new WeakMap<Socket, number>();

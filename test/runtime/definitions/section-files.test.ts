@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { generateKeyPairSync } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -27,9 +28,10 @@ epc: { prefixIndex: prefixes.csv }
 actors: { door: { type: reader.test } }
 `;
 const pem = (label) => `-----BEGIN ${label}-----\nAAAA\n-----END ${label}-----\n`;
+const PUBLIC_KEY = generateKeyPairSync("ed25519").publicKey.export({ type: "spki", format: "pem" });
 const FILES = {
-  "ops.pub": pem("PUBLIC KEY"),
-  "night.pub": pem("PUBLIC KEY"),
+  "ops.pub": PUBLIC_KEY,
+  "night.pub": PUBLIC_KEY,
   "web.crt": pem("CERTIFICATE"),
   "web.key": pem("PRIVATE KEY"),
   "ca.crt": pem("CERTIFICATE"),
