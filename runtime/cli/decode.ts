@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { readOf } from "../../actors/readers/batch.ts";
 import { type Caller, chooseDriver } from "./choose-driver.ts";
 import { DECODERS, type DecoderOptions } from "./decode/decoders.ts";
@@ -9,6 +8,7 @@ interface Options extends DecoderOptions {
 }
 
 const MOST_REASONS = 10;
+const LINES_PER_WRITE = 1000;
 
 /** Prints the reads in bytes that a device sent. Noise is no failure: real wires carry it. */
 export default async function decode(
@@ -25,9 +25,9 @@ export default async function decode(
     // A device's words must not drive the terminal.
     if (++noise <= MOST_REASONS) console.error(`Skipped noise: ${reason.replace(/\p{Cc}/gu, " ")}`);
   });
-  for (const sighting of sightings) {
-    const line = `${JSON.stringify(readOf(sighting, name))}\n`;
-    if (!process.stdout.write(line)) await once(process.stdout, "drain");
+  for (let at = 0; at < sightings.length; at += LINES_PER_WRITE) {
+    const lines = sightings.slice(at, at + LINES_PER_WRITE).map((one) => JSON.stringify(readOf(one, name)));
+    await new Promise((written) => process.stdout.write(`${lines.join("\n")}\n`, written));
   }
   if (noise === 0 && sightings.length > 0) return;
   const advice =

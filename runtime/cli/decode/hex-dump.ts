@@ -7,9 +7,9 @@ export interface NotHex {
 }
 
 const COMMENT = /(^|\s)(#|\/\/).*/;
-/** Whatever stands between blanks, punctuation and `\x`. */
-const WORD = /(?:[^\s,;:'"[\]{}()\\-]|\\(?!x))+/gi;
-const DIGITS = /^(?:0?x|\$)?([0-9a-f]+)h?$/i;
+/** Whatever stands between blanks and punctuation. A backslash starts a word. */
+const WORD = /\\?[^\s,;:'"[\]{}()\\-]+/g;
+const DIGITS = /^(?:[0\\]?x|\$)?([0-9a-f]+)h?$/i;
 
 /** A first line as `xxd`, `hexdump -C`, `od -Ax -tx1` and Wireshark write it. */
 const FIRST_OFFSET = /^\s*0{4,8}(?::\s|\s+[0-9a-f]{2}\s)/i;

@@ -112,6 +112,10 @@ test("hex is read as tools and people write it", () => {
   }
 });
 
+test("megabytes of hex without a break do not overflow the stack", () => {
+  assert.equal(parseHexDump("AB".repeat(6_000_000)).length, 6_000_000);
+});
+
 test("a dump of a device's hex lines is not mistaken for tags, nor tags for a dump", async () => {
   for (const ending of ["\r\n", "\n", "\r"]) {
     for (const [name, file] of Object.entries(spellings(Buffer.from(EPC + ending)))) {
