@@ -81,7 +81,15 @@ const writer = subscriber(
   fileLogic((settings: SubscriberSettings) => ({
     ...ROTATION,
     path: pathOf(settings),
-    format: { ...xml, isTorn: () => false },
+    format: {
+      ...xml,
+      isTorn: () => false,
+      encode(event) {
+        // The file is opened anew for each write, and a link may have taken its place.
+        pathOf(settings);
+        return xml.encode(event);
+      },
+    },
     buffer: MOST_WAITING_BYTES,
     syncEvery: 5000,
   })),
