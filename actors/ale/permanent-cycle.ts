@@ -40,7 +40,7 @@ function cycleOf(given: Settings, host: Host): CycleSettings {
     specName: host.name,
     spec,
     maxTags: given.maxTags,
-    reportsOnDrain: true,
+    permanent: true,
     demand: () => ({
       from: wired.length > 0 ? wired : spec.logicalReaders,
       smoothers: [],

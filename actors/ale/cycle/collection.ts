@@ -1,11 +1,5 @@
 import type { Read } from "../../kit/events.ts";
-import type { Plan, Tags } from "../spec/compile.ts";
-
-interface Sighted {
-  read: Read;
-  first: number;
-  last: number;
-}
+import type { Plan, Seen, Tags } from "../spec/compile.ts";
 
 /** The tags of one event cycle. */
 export class Collection {
@@ -14,9 +8,9 @@ export class Collection {
   /** A tag that passes some report's filter has been read. Only looked for if the spec asks. */
   hasData = false;
   dropped = 0;
-  readonly #tags = new Map<string, Sighted>();
+  readonly #tags = new Map<string, Seen>();
   /** Present by smoothing, and not yet read in this cycle. */
-  readonly #lingering = new Map<string, Sighted>();
+  readonly #lingering = new Map<string, Seen>();
   readonly #plan: Plan;
   readonly #most: number;
   readonly #wantsData: boolean;

@@ -2,7 +2,7 @@
 import { quote } from "../../../drivers/errors.ts";
 import type { Read } from "../../kit/events.ts";
 import type { Host } from "../../kit/host.ts";
-import type { ECReports, ECSpec, InitiationCondition, Report, TerminationCondition } from "../model.ts";
+import type { ECReports, ECSpec, InitiationCondition } from "../model.ts";
 import type { Sources } from "../readers/sources.ts";
 import { compileSpec, type Plan, type Tags } from "../spec/compile.ts";
 import { OBSERVED } from "./calls.ts";
@@ -24,8 +24,8 @@ export interface CycleSettings {
   triggers(): Promise<TriggerActors>;
   /** Narrows each batch, where the sources carry more than the logical readers' reads. */
   select?: ((reads: readonly Read[]) => readonly Read[]) | undefined;
-  /** Reports the tags so far when it is stopped. */
-  reportsOnDrain?: boolean;
+  /** Of the tree. It reports when it is stopped, and takes no tag for gone while its reader is deaf. */
+  permanent?: boolean;
 }
 
 export interface Cause<Condition> {
@@ -116,65 +116,4 @@ export function take(cycle: Cycle, batch: readonly Read[]): readonly Read[] {
   const reads = cycle.settings.select?.(batch) ?? batch;
   cycle.triggers.remember(reads);
   return reads;
-}
-
-/** When a cycle counts as having ended. A timer that fires late must not move the next one. */
-export function endOf({ schedule, host }: Cycle, condition: TerminationCondition): number {
-  return condition === "DURATION" ? schedule.endsAt : host.clock.now();
-}
-
-export function finish(cycle: Cycle, termination: Cause<TerminationCondition>): void {
-  const { host, current, settings } = cycle;
-  cycle.schedule.stop(endOf(cycle, termination.condition));
-  publish(cycle, documentOf(cycle, termination, reportsOf(cycle)));
-  cycle.prior = current.tags;
-  host.count("cycles");
-  host.gauge("tags", cycle.prior.size);
-  if (current.dropped > 0) host.count("readsDropped", current.dropped);
-  const overflow = `A cycle saw more than ${settings.maxTags} tags and left the rest out. Shorten it, or raise maxTags.`;
-  cycle.faults.overflow = current.dropped > 0 ? overflow : undefined;
-  showFault(cycle);
-}
-
-/** A cycle that a stop cuts short has not had the time to see every tag, so it reports none as gone. */
-export function finishEarly(cycle: Cycle): void {
-  const reports = reportsOf(cycle).filter(({ reportSet }) => reportSet !== "DELETIONS");
-  publish(cycle, documentOf(cycle, { condition: "UNDEFINE" }, reports));
-}
-
-/** For the polls of a spec that is undefined between cycles. */
-export function dismissPolls(cycle: Cycle): void {
-  const cause = { condition: "UNDEFINE" } as const;
-  const document = documentOf({ ...cycle, initiation: cause }, cause, []);
-  cycle.polls.answer({ ...document, totalMilliseconds: 0 });
-}
-
-function reportsOf({ plan, current, prior, settings: { spec } }: Cycle): Report[] {
-  return plan.reports(current.tags, prior).map(({ reportName, groups }) => {
-    const reportSet = spec.reportSpecs.find((wanted) => wanted.reportName === reportName)?.reportSet;
-    return { reportName, reportSet, groups };
-  });
-}
-
-function publish(cycle: Cycle, document: ECReports): void {
-  cycle.lastReport = document;
-  cycle.polls.answer(document);
-  if (!cycle.demand.subscribed || document.reports.length === 0) return;
-  cycle.host.emit({ type: "report", report: { ...document } });
-}
-
-function documentOf(cycle: Cycle, termination: Cause<TerminationCondition>, reports: Report[]): ECReports {
-  const { host, settings, initiation, startedAt } = cycle;
-  return {
-    specName: settings.specName,
-    date: new Date(host.clock.wall()).toISOString(),
-    ALEID: host.gateway,
-    totalMilliseconds: Math.round(host.clock.now() - startedAt),
-    initiationCondition: initiation.condition,
-    ...(initiation.trigger && { initiationTrigger: initiation.trigger }),
-    terminationCondition: termination.condition,
-    ...(termination.trigger && { terminationTrigger: termination.trigger }),
-    reports,
-    ...(settings.spec.includeSpecInReports && { ECSpec: settings.spec }),
-  };
 }

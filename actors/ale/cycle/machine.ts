@@ -11,16 +11,13 @@ import {
   type Cycle,
   type CycleSettings,
   createCycle,
-  dismissPolls,
-  endOf,
-  finish,
-  finishEarly,
   isWanted,
   listen,
   rest,
   showFault,
   take,
 } from "./context.ts";
+import { dismissPolls, endOf, finish, finishEarly } from "./ending.ts";
 
 type CycleEvent = ReadsEvent | MiscEvent | DrainEvent | { type: "demand" | "undefine" };
 
@@ -95,7 +92,7 @@ const machine = setup({
     periodOver: ({ context }) => timeUntil(context.schedule.nextAt, context) === 0,
     stops: ({ context, event }, { condition, into }: { condition: StopCondition; into: string }) =>
       IS_MET[condition](context, event) && stateAfter(context, condition) === into,
-    reportsOnDrain: ({ context }) => context.settings.reportsOnDrain === true,
+    permanent: ({ context }) => context.settings.permanent === true,
   },
   delays: {
     period: ({ context }) => timeUntil(context.schedule.nextAt, context),
@@ -186,7 +183,7 @@ export function cycleLogic<Settings>(
           misc: stop("TRIGGER"),
           demand: { guard: "unwanted", target: "unrequested" },
           undefine: { target: "undefined", actions: { type: "finish", params: "UNDEFINE" } },
-          drain: { guard: "reportsOnDrain", target: "stopped", actions: "finishEarly" },
+          drain: { guard: "permanent", target: "stopped", actions: "finishEarly" },
         },
       },
       // Not final, or its supervisor would start it again before the engine removes it.

@@ -3,7 +3,8 @@ import { test } from "node:test";
 import { SmoothedTags, thresholdsOf } from "../../../actors/ale/readers/smoothing.ts";
 import { A, aleRig, B, C, item, refused, report, serials, spec } from "./engine-rig.ts";
 
-const properties = (values) => Object.entries(values).map(([name, value]) => ({ name, value: String(value) }));
+const properties = (values) =>
+  Object.entries(values).map(([name, value]) => ({ name, value: String(value) }));
 const composite = (readers, values = {}) => ({ isComposite: true, readers, properties: properties(values) });
 const on = (reader, boundary, reports) => spec(boundary, reports, { logicalReaders: [reader] });
 const lists = (r) => r.sent().map((sent) => serials(sent));
@@ -26,9 +27,19 @@ test("the tree's readers and groups are logical readers that no client can chang
   const { lr } = await aleRig(t);
   assert.deepEqual(await lr.getLogicalReaderNames(), ["door", "Dock", "desk"]);
   assert.deepEqual(await lr.getLRSpec("Dock"), composite(["door", "desk"]));
-  assert.deepEqual([await lr.getPropertyValue("door", "ReaderType"), await lr.getPropertyValue("door", "x")], ["puppet", undefined]);
+  assert.deepEqual(
+    [await lr.getPropertyValue("door", "ReaderType"), await lr.getPropertyValue("door", "x")],
+    ["puppet", undefined],
+  );
   await refused(lr.define("Dock", composite([])), "DuplicateName");
-  const changes = { update: composite([]), undefine: undefined, setProperties: [], addReaders: [], setReaders: [], removeReaders: [] };
+  const changes = {
+    update: composite([]),
+    undefine: undefined,
+    setProperties: [],
+    addReaders: [],
+    setReaders: [],
+    removeReaders: [],
+  };
   for (const [method, argument] of Object.entries(changes)) {
     await refused(lr[method]("Dock", argument), "ImmutableReader");
     await refused(lr[method]("nobody", argument), "NoSuchName");
@@ -43,7 +54,10 @@ test("a faulty logical reader is refused, and not defined", async (t) => {
     [{ ...composite(["door"]), isComposite: false }, /not a composite/],
     [composite([], { Colour: 1 }), /no property "Colour"/],
     ...[-1, 1.5, "many"].map((value) => [composite([], { ObservedCountThreshold: value }), /whole number/]),
-    [{ ...composite([]), properties: [1, 2].flatMap((value) => properties({ LostTimeout: value })) }, /twice/],
+    [
+      { ...composite([]), properties: [1, 2].flatMap((value) => properties({ LostTimeout: value })) },
+      /twice/,
+    ],
   ]) {
     await refused(lr.define("L", faulty), "Validation", reason);
   }
@@ -122,7 +136,11 @@ test("45: a tag stays until its LostTimeout, which cannot stand alone", async (t
   await readAt(r, [900, A], [2400, A]);
   await r.at(6000);
   assert.deepEqual(lists(r), [[], [], [], [], [], [1]]);
-  await refused(r.lr.setProperties("L", properties({ LostTimeout: 2000 })), "Validation", /ObservedCountThreshold/);
+  await refused(
+    r.lr.setProperties("L", properties({ LostTimeout: 2000 })),
+    "Validation",
+    /ObservedCountThreshold/,
+  );
 });
 
 test("a lingering tag is no new data, so cycles do not spin on it", async (t) => {

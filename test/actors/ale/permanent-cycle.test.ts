@@ -43,15 +43,24 @@ async function running(t, actors, data = scratch()) {
 }
 
 test("a cycle needs no from, and its reports become arrivals and departures", async (t) => {
-  const r = await running(t, `${inline("Dock")}  epcis: { type: epcis.capture, from: [cycle], departures: true }\n`);
+  const r = await running(
+    t,
+    `${inline("Dock")}  epcis: { type: epcis.capture, from: [cycle], departures: true }\n`,
+  );
   await r.read(B, "desk");
   await r.cycles(A, A);
   await r.store.committed();
-  const events = r.store.outbox(HUB_OUTBOX).peek(0, 10, 1e6).map(({ payload }) => unpackEvent(payload));
-  assert.deepEqual(events.map(({ eventTime, epcList }) => [eventTime, epcList]), [
-    ["2026-01-01T00:00:01.000Z", [B.id, A.id]],
-    ["2026-01-01T00:00:02.000Z", [B.id]],
-  ]);
+  const events = r.store
+    .outbox(HUB_OUTBOX)
+    .peek(0, 10, 1e6)
+    .map(({ payload }) => unpackEvent(payload));
+  assert.deepEqual(
+    events.map(({ eventTime, epcList }) => [eventTime, epcList]),
+    [
+      ["2026-01-01T00:00:01.000Z", [B.id, A.id]],
+      ["2026-01-01T00:00:02.000Z", [B.id]],
+    ],
+  );
   assert.equal(r.status("epcis").fault, undefined);
 });
 
@@ -69,6 +78,22 @@ test("with a from, a cycle takes its own readers' reads from there", async (t) =
   assert.deepEqual(serials(r.sent()[0]), [1]);
 });
 
+test("a reader's outage makes neither departures nor second arrivals", async (t) => {
+  const r = await running(t, inline("door"));
+  await r.cycles([A, B]);
+  r.hosts.door.cover(undefined);
+  await r.at(3500);
+  r.hosts.door.cover({ since: 3500, until: Infinity });
+  await r.read(A);
+  await r.at(4000);
+  await r.cycles(A);
+  assert.deepEqual(
+    r.sent().map(({ reports }) => reports.map(({ reportName }) => reportName)),
+    [["came", "here"], ["here"], ["here", "went"]],
+  );
+  assert.deepEqual(r.sent()[2].reports[1].groups[0].members, [{ rawHex: `urn:epc:raw:96.x${B.hex}` }]);
+});
+
 test("a stop reports the tags so far, and none as gone", async (t) => {
   const r = await running(t, inline("door"));
   await r.cycles(A);
@@ -76,7 +101,10 @@ test("a stop reports the tags so far, and none as gone", async (t) => {
   await r.runtime.wiring.cells.get("cycle").life.drain(1000);
   await r.settle();
   const { terminationCondition, reports } = r.sent()[1];
-  assert.deepEqual([terminationCondition, reports.map(({ reportName }) => reportName)], ["UNDEFINE", ["came", "here"]]);
+  assert.deepEqual(
+    [terminationCondition, reports.map(({ reportName }) => reportName)],
+    ["UNDEFINE", ["came", "here"]],
+  );
   assert.deepEqual(serials(r.sent()[1]), [2]);
 });
 

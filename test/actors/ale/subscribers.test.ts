@@ -22,7 +22,13 @@ async function webServer(t, { answers = true, port = 0 } = {}) {
   const posts = [];
   const server = http.createServer(async (request, response) => {
     const body = await buffer(request);
-    posts.push({ method: request.method, url: request.url, headers: request.headers, body, text: String(body) });
+    posts.push({
+      method: request.method,
+      url: request.url,
+      headers: request.headers,
+      body,
+      text: String(body),
+    });
     if (answers) response.end();
   });
   return { posts, uri: `http://${await listening(t, server, port)}` };
@@ -57,7 +63,17 @@ test("4: each URI subscribes once, and each subscriber gets the report", async (
 test("5: a malformed URI is refused, by unsubscribe too", async (t) => {
   const r = await aleRig(t);
   await r.define();
-  const uris = ["htp://h:1", "localhost:80", "", "http://", "tcp://h", "file://h/a", "file:///", "file:///%", "mqtt://h"];
+  const uris = [
+    "htp://h:1",
+    "localhost:80",
+    "",
+    "http://",
+    "tcp://h",
+    "file://h/a",
+    "file:///",
+    "file:///%",
+    "mqtt://h",
+  ];
   for (const uri of [...uris, "file:///a\nb", "file:///a%00", `file:///${"a".repeat(2048)}`]) {
     await refused(r.ale.subscribe("s", uri), "InvalidURI");
     await refused(r.ale.unsubscribe("s", uri), "InvalidURI");
@@ -69,12 +85,16 @@ test("40: a dead and a silent subscriber delay no other, not even as they leave"
   const r = await aleRig(t);
   const [silent, good] = [await webServer(t, { answers: false }), await webServer(t)];
   await r.define();
-  for (const uri of [`tcp://127.0.0.1:${await freePort()}`, silent.uri, good.uri]) await r.ale.subscribe("s", uri);
+  for (const uri of [`tcp://127.0.0.1:${await freePort()}`, silent.uri, good.uri])
+    await r.ale.subscribe("s", uri);
   for (const count of [1, 2, 3]) {
     await r.cycles(A);
     await until("the report, with the clock standing", () => good.posts.length === count);
   }
-  await until("the faults", () => silent.posts.length === 1 && /refused/.test(r.ofType("ale.subscriber")[0].fault));
+  await until(
+    "the faults",
+    () => silent.posts.length === 1 && /refused/.test(r.ofType("ale.subscriber")[0].fault),
+  );
   await r.ale.unsubscribe("s", silent.uri);
   await r.ale.subscribe("s", `${good.uri}/late`);
   await r.cycles(A);
@@ -85,16 +105,27 @@ test("41: http, tcp and file each get whole documents", async (t) => {
   const r = await aleRig(t);
   const web = await webServer(t);
   const connections = [];
-  const tcp = await listening(t, net.createServer(async (socket) => connections.push(String(await buffer(socket)))));
+  const tcp = await listening(
+    t,
+    net.createServer(async (socket) => connections.push(String(await buffer(socket)))),
+  );
   await r.define(spec(undefined, [report({ reportName: "Förderband 倉庫" })]));
   for (const uri of [`${web.uri}/in/ale?dock=1`, `tcp://${tcp}`, "file:///out/d%C3%A9p%C3%B4t.xml"]) {
     await r.ale.subscribe("s", uri);
   }
   await r.cycles(A, B);
   const written = () => documentsIn(join(r.data, "ale/out/dépôt.xml"));
-  await eventually(r, "two of each", () => [web.posts, connections, written()].every(({ length }) => length === 2), 1);
+  await eventually(
+    r,
+    "two of each",
+    () => [web.posts, connections, written()].every(({ length }) => length === 2),
+    1,
+  );
   for (const { method, url, headers, body } of web.posts) {
-    assert.deepEqual([method, url, Number(headers["content-length"])], ["POST", "/in/ale?dock=1", body.length]);
+    assert.deepEqual(
+      [method, url, Number(headers["content-length"])],
+      ["POST", "/in/ale?dock=1", body.length],
+    );
     assert.match(headers["content-type"], /^text\/xml/);
   }
   for (const [first, second] of [web.posts.map(({ text }) => text), connections, written()]) {
@@ -180,9 +211,13 @@ test("mqtt publishes to the gateway's own broker, and never over its topics", as
   ]) {
     await refused(r.ale.subscribe("s", uri), "InvalidURI", reason);
   }
-  for (const uri of ["mqtt:///readpoint/{gateway}/events/ale", "mqtt://127.0.0.1/wms/in"]) await r.ale.subscribe("s", uri);
+  for (const uri of ["mqtt:///readpoint/{gateway}/events/ale", "mqtt://127.0.0.1/wms/in"])
+    await r.ale.subscribe("s", uri);
   await r.cycles(A);
   await until("both", () => published.length === 2);
-  assert.deepEqual(published.sort(), [["readpoint/test/events/ale", true], ["wms/in", true]]);
+  assert.deepEqual(published.sort(), [
+    ["readpoint/test/events/ale", true],
+    ["wms/in", true],
+  ]);
   assert.throws(() => destinationOf("mqtt:///a", {}), { message: /has no broker/ });
 });
