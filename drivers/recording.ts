@@ -1,2 +1,2 @@
 /** A recording is the bytes that a device sent, and nothing else. Whatever reads one holds it in memory. */
-export const LARGEST_RECORDING = 32 * 2 ** 20;
+export const LARGEST_RECORDING = 8 * 2 ** 20;

@@ -8,7 +8,7 @@ import { about, size } from "../kit/settings.ts";
 
 const limit = v.pipe(
   size,
-  v.check((bytes) => bytes <= LARGEST_RECORDING, "Give a size up to 32MiB."),
+  v.check((bytes) => bytes <= LARGEST_RECORDING, "Give a size up to 8MiB."),
 );
 
 export const recordSetting = about(
@@ -19,7 +19,7 @@ export const recordSetting = about(
         "The file, relative to the tree file.",
         v.pipe(v.string(), v.nonEmpty(), v.maxLength(1024)),
       ),
-      limit: about("Recording stops when the file is this large. At most 32MiB.", v.optional(limit, "4MiB")),
+      limit: about("Recording stops when the file is this large. At most 8MiB.", v.optional(limit, "4MiB")),
     }),
   ),
 );

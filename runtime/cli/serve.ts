@@ -5,14 +5,16 @@ import { stderrLog } from "./stderr-log.ts";
 
 /** How long something that an actor left open may keep the process from ending. */
 const LINGER = 500;
+/** npm and `timeout` pass on a signal that the whole process group got already. That is no second request. */
+const ECHO = 1000;
 
-/** Runs a service until SIGTERM or SIGINT, then drains it. A second signal ends the process at once. */
+/** Runs a service until SIGTERM or SIGINT, then drains it. A later signal ends the process at once. */
 export async function serve(
   start: (log: Log) => Promise<{ stop(): Promise<void> }>,
   level?: LogLevel,
 ): Promise<void> {
   const log = stderrLog(level);
-  const signalled = nextSignal();
+  const signalled = firstSignal();
   const blame = (error: unknown): void => blameStrayError(error, log);
   process.on("uncaughtException", blame).on("unhandledRejection", blame);
 
@@ -20,14 +22,21 @@ export async function serve(
   // Signal handlers do not keep Node running, and a tree may have nothing else that does.
   const keepAlive = setInterval(() => {}, 2 ** 30);
   log.info(`Stopping on ${await signalled}.`);
-  nextSignal().then(() => process.exit(1));
   await service.stop();
   clearInterval(keepAlive);
   setTimeout(() => process.exit(), LINGER).unref();
 }
 
-function nextSignal(): Promise<string> {
-  return new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
+function firstSignal(): Promise<string> {
+  let firstAt: number | undefined;
+  return new Promise((resolve) => {
+    const onSignal = (signal: string): void => {
+      firstAt ??= performance.now();
+      if (performance.now() - firstAt > ECHO) process.exit(1);
+      resolve(signal);
+    };
+    process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
+  });
 }
 
 /** A throw from a timer, listener or promise that an actor set up without its host ends that actor only. */

@@ -20,7 +20,7 @@ export default defineActor({
   logic: createMachine({ entry: () => { if (starts++ < ${times}) { ${code} } } }),
 });`;
 
-test("SIGTERM passes the last reads on and exits 0", async (t) => {
+test("SIGTERM passes the last reads on and exits 0, also when a wrapper repeats the signal", async (t) => {
   const shim = await startLlrpShim();
   t.after(() => shim.close());
   const box = await gateway(
@@ -32,6 +32,7 @@ test("SIGTERM passes the last reads on and exits 0", async (t) => {
   await box.reaches("door", "reading");
   shim.report(Array.from({ length: 2000 }, (_, serial) => item(serial).hex));
 
+  box.run.child.kill("SIGINT");
   assert.equal(await box.kill("SIGTERM"), 0);
   assert.equal(box.events("reads.jsonl").flatMap((event) => event.reads ?? []).length, 2000);
   assert.equal(box.run.stdout, "");
