@@ -90,6 +90,17 @@ test("ALE over HTTP", async (t) => {
     },
   );
 
+  await t.test("a subscriber's password is not listed, and not needed to unsubscribe", async () => {
+    const at = `${new URL(box.url).host}/in?to=a@b`;
+    await ale.define("idle", specOf({ startTriggers: ["urn:readpoint:trigger:http:never"], duration: 1 }));
+    await ale.subscribe("idle", `http://wms:hunter2@${at}`);
+    assert.deepEqual(await ale.getSubscribers("idle"), [`http://wms:***@${at}`]);
+    const call = wrap("<a:GetSubscribers><specName>idle</specName></a:GetSubscribers>");
+    assert.match(await (await post("/services/ALEService", call)).text(), /wms:\*\*\*@/);
+    await ale.unsubscribe("idle", `http://wms:***@${at}`);
+    assert.deepEqual(await ale.getSubscribers("idle"), []);
+  });
+
   await t.test("scenario 46: a SOAP Poll for an unknown name", async () => {
     const call = wrap("<a:Poll><specName>nobody</specName></a:Poll>");
     const response = await post("/services/ALEService", call, { "content-type": "text/xml", soapaction: "" });

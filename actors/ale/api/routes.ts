@@ -6,6 +6,7 @@ import type { ECSpec, LRSpec } from "../model.ts";
 import { lrSpecContent, reportsToXml, specContent, toXml } from "../xml/write.ts";
 import { lrSpecIn, negotiated, specIn } from "./formats.ts";
 import { aleOperations } from "./operations.ts";
+import { listSubscribers, unsubscribe } from "./subscribers.ts";
 
 /** The operations that may be sent XML read their bodies themselves. */
 const served = {
@@ -46,9 +47,9 @@ function handlers(engine: Engine): Handlers<typeof served> {
     runImmediate: async ({ request }) =>
       negotiated(request, await reading.immediate(await specIn(request), request.signal), reportsToXml),
 
-    listSubscribers: ({ params }) => reading.getSubscribers(params.name),
+    listSubscribers: ({ params }) => listSubscribers(reading, params.name),
     subscribeToSpec: ({ params, input }) => reading.subscribe(params.name, input.uri),
-    unsubscribeFromSpec: ({ params, input }) => reading.unsubscribe(params.name, input.uri),
+    unsubscribeFromSpec: ({ params, input }) => unsubscribe(reading, params.name, input.uri),
 
     listLogicalReaders: () => logicalReaders.getLogicalReaderNames(),
     defineLogicalReader: async ({ params, request }) =>

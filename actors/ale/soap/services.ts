@@ -1,5 +1,6 @@
 // The standard's methods. Dispatch, roles, faults and the WSDL all follow from these tables.
 import type { XmlNode } from "../../../drivers/xml/tree.ts";
+import { listSubscribers, unsubscribe } from "../api/subscribers.ts";
 import { type Engine, STANDARD_VERSION, VENDOR_VERSION } from "../engine.ts";
 import type { ExceptionName } from "../exceptions.ts";
 import {
@@ -85,7 +86,7 @@ const reading: Service["methods"] = {
   unsubscribe: method(
     "write",
     { takes: subscription, raises: ["NoSuchName", "NoSuchSubscriber", "InvalidURI"] },
-    ({ reading }, { specName, notificationURI }) => reading.unsubscribe(specName, notificationURI),
+    ({ reading }, { specName, notificationURI }) => unsubscribe(reading, specName, notificationURI),
   ),
   poll: method(
     "read",
@@ -101,7 +102,7 @@ const reading: Service["methods"] = {
   getSubscribers: method(
     "read",
     { takes: { specName }, gives: STRINGS, raises: ["NoSuchName"] },
-    ({ reading }, { specName }) => reading.getSubscribers(specName),
+    ({ reading }, { specName }) => listSubscribers(reading, specName),
   ),
   ...versions,
 };
