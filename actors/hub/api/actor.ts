@@ -3,7 +3,8 @@ import { setup } from "xstate";
 import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
 import type { Host } from "../../kit/host.ts";
 import { repositoryOf } from "../store/calls.ts";
-import { epcisRoutes, PREFIX } from "./routes.ts";
+import { PREFIX } from "./binding.ts";
+import { epcisRoutes } from "./routes.ts";
 
 const machine = setup({
   types: { input: {} as ActorInput<unknown>, context: {} as { host: Host } },

@@ -1,7 +1,7 @@
 import { messageOf, quote, ReadpointError } from "../../../drivers/errors.ts";
 import { isUri } from "../events/formats.ts";
-import { type Filter, namesAny } from "../store/conditions.ts";
-import type { EventQuery } from "../store/repository.ts";
+import { type Filter, namesAny } from "../store/events/conditions.ts";
+import type { EventQuery } from "../store/events/find.ts";
 import { EpcisException } from "./problems.ts";
 
 const DEFAULT_PER_PAGE = 30;
@@ -28,16 +28,27 @@ const PARAMETERS = new Map<string, Parameter>(
   } satisfies Record<string, Parameter>),
 );
 
-export function parseQuery(search: URLSearchParams): EventQuery {
+/** A URL's query, or the `query` object of a named query, whose values are lists or single values. */
+export type QueryParameters = URLSearchParams | Record<string, unknown>;
+
+function listsOf(parameters: QueryParameters): [name: string, values: string[]][] {
+  if (parameters instanceof URLSearchParams) {
+    const valuesOf = (name: string) => parameters.getAll(name).flatMap((list) => list.split("|"));
+    return [...new Set(parameters.keys())].map((name) => [name, valuesOf(name).filter(Boolean)]);
+  }
+  return Object.entries(parameters).map(([name, value]) => [name, [value].flat().map(String)]);
+}
+
+/** Throws an `EpcisException` that names the parameter at fault. */
+export function parseQuery(parameters: QueryParameters): EventQuery {
   const query: EventQuery = { where: [], after: 0, limit: DEFAULT_PER_PAGE };
-  for (const name of new Set(search.keys())) {
+  for (const [name, values] of listsOf(parameters)) {
     const parameter = PARAMETERS.get(name);
     if (!parameter) {
       const known = [...PARAMETERS.keys()].join(", ");
       const detail = `This hub has no query parameter ${quote(name)}. It has ${known}.`;
       throw new EpcisException("QueryParameterException", detail);
     }
-    const values = search.getAll(name).flatMap((list) => list.split("|").filter(Boolean));
     if (values.length > MOST_VALUES) {
       const detail = `${name} has ${values.length} values. Ask for at most ${MOST_VALUES} at a time.`;
       throw new EpcisException("QueryTooComplexException", detail);

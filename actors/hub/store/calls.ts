@@ -1,22 +1,20 @@
-// The repository lives in one actor, and the others reach it through the host's calls.
+// The repository lives in one actor, and the others reach its methods through the host's calls.
 import { defineCall } from "../../kit/call.ts";
 import type { Host } from "../../kit/host.ts";
-import type { Delivery, EventPage, EventQuery, Repository, Tally } from "./repository.ts";
+import type { Repository } from "./repository.ts";
 
 /** The name of the actor that answers. */
 export const REPOSITORY = "repository";
 
-const deliver = defineCall<Delivery[], Tally>("deliver");
-const findEvents = defineCall<EventQuery, EventPage>("findEvents");
-
 export function answerFor(repository: Repository, host: Host): void {
-  host.answer(deliver, repository.deliver);
-  host.answer(findEvents, repository.findEvents);
+  for (const [name, method] of Object.entries(repository)) {
+    host.answer(defineCall<never, unknown>(name), method);
+  }
 }
 
-export function repositoryOf(host: Host): Repository {
-  return {
-    deliver: (deliveries) => host.call(REPOSITORY, deliver, deliveries),
-    findEvents: (query) => host.call(REPOSITORY, findEvents, query),
-  };
+export function repositoryOf(host: Pick<Host, "call">): Repository {
+  const method = (name: string) => (argument: unknown) => host.call(REPOSITORY, defineCall(name), argument);
+  // With a `then`, it would pass for a promise.
+  const get = (_: unknown, name: string | symbol) => (name === "then" ? undefined : method(String(name)));
+  return new Proxy<Repository>({} as Repository, { get });
 }

@@ -1,3 +1,5 @@
+import type { EpcisEvent } from "../events/schema.ts";
+import { type Arrival, definePart } from "./part.ts";
 import { insertRows, type Sql } from "./sql.ts";
 
 export interface Sender {
@@ -5,6 +7,47 @@ export interface Sender {
   /** The outbox's identity. A re-flashed gateway has a new one, and counts from the start again. */
   outbox: string;
 }
+
+/** The valid events of one batch, each with its number in the gateway's outbox. */
+export interface Delivery extends Sender {
+  entries: { seq: number; event: EpcisEvent }[];
+}
+
+export interface Tally {
+  stored: number;
+  repeats: number;
+}
+
+export const receipts = definePart({
+  tables: ({ indexOnly }) => `
+    -- The unbroken runs of sequence numbers that are stored, for each outbox of each gateway.
+    CREATE TABLE receipts (
+      gateway TEXT NOT NULL,
+      outbox TEXT NOT NULL,
+      first_seq BIGINT NOT NULL,
+      last_seq BIGINT NOT NULL,
+      PRIMARY KEY (gateway, outbox, last_seq)
+    ) ${indexOnly};`,
+
+  methods: ({ write }) => ({
+    /** Stores, in one durable commit, each event that its outbox has not delivered before. */
+    deliver: (deliveries: Delivery[]): Promise<Tally> =>
+      write(async (sql, append) => {
+        const arrivals: Arrival[] = [];
+        let repeats = 0;
+        for (const { entries, ...sender } of deliveries) {
+          const seqs = entries.map(({ seq }) => seq);
+          const fresh = await claim(sql, sender, seqs);
+          for (const { seq, event } of entries) {
+            if (fresh.delete(seq)) arrivals.push({ event, gateway: sender.gateway });
+            else repeats += 1;
+          }
+        }
+        await append(arrivals);
+        return { stored: arrivals.length, repeats };
+      }),
+  }),
+});
 
 interface Run {
   first: number;
@@ -15,7 +58,7 @@ interface Run {
  * Records sequence numbers as received, and returns those that were not before.
  * Runs are kept, not one high mark, since a later batch may arrive while an earlier one is lost.
  */
-export async function claim(sql: Sql, sender: Sender, seqs: readonly number[]): Promise<Set<number>> {
+async function claim(sql: Sql, sender: Sender, seqs: readonly number[]): Promise<Set<number>> {
   const sorted = seqs.toSorted((a, b) => a - b);
   const [lowest] = sorted;
   const highest = sorted.at(-1);

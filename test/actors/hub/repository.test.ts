@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { identityOf } from "../../../actors/hub/events/identity.ts";
-import { conditionOf, MANY_MATCHES, namesAny } from "../../../actors/hub/store/conditions.ts";
+import { conditionOf, MANY_MATCHES, namesAny } from "../../../actors/hub/store/events/conditions.ts";
 import { scratch } from "../../support/scratch.ts";
 import { item, openRepository, sighting } from "./support.ts";
 

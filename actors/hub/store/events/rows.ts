@@ -1,9 +1,8 @@
-import { randomUUID } from "node:crypto";
-import { instantOf } from "../events/formats.ts";
-import { identityOf, indexable } from "../events/identity.ts";
-import type { EpcisEvent } from "../events/schema.ts";
-import { termOf } from "../events/vocabulary.ts";
-import type { SqlValue } from "./sql.ts";
+import { instantOf } from "../../events/formats.ts";
+import { identityOf, indexable } from "../../events/identity.ts";
+import { termOf } from "../../events/vocabulary.ts";
+import type { StoredEvent } from "../part.ts";
+import type { SqlValue } from "../sql.ts";
 
 type Row = Record<string, SqlValue>;
 
@@ -23,9 +22,7 @@ export type Role =
   | "corrective"
   | `${"transaction" | "source" | "destination"} ${string}`;
 
-export function eventRow(event: EpcisEvent, seq: number, recordTime: number, gateway: string | null): Row {
-  const { recordTime: _claimed, ...body } = event;
-  body.eventID ??= `urn:uuid:${randomUUID()}`;
+export function eventRow({ event, seq, recordTime, gateway }: StoredEvent): Row {
   const term = (value?: string) => (value === undefined ? null : termOf(value));
   const key = (uri?: string) => (uri === undefined ? null : identityOf(uri).key);
   const declaration = event.errorDeclaration;
@@ -33,7 +30,7 @@ export function eventRow(event: EpcisEvent, seq: number, recordTime: number, gat
     seq,
     record_time: recordTime,
     gateway,
-    event_id: indexable(body.eventID),
+    event_id: indexable(event.eventID),
     event_time: instantOf(event.eventTime),
     type: event.type,
     action: event.action ?? null,
@@ -44,11 +41,11 @@ export function eventRow(event: EpcisEvent, seq: number, recordTime: number, gat
     transformation_id: key(event.transformationID),
     declaration_time: declaration ? instantOf(declaration.declarationTime) : null,
     error_reason: term(declaration?.reason),
-    body: JSON.stringify(body),
+    body: JSON.stringify(event),
   };
 }
 
-export function identifierRows(event: EpcisEvent, seq: number): Row[] {
+export function identifierRows({ event, seq }: StoredEvent): Row[] {
   // By role and key, since a list may name one object twice, or in two spellings.
   const rows = new Map<string, Row>();
   const add = (role: Role, uris: readonly string[] = []) => {

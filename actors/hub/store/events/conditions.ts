@@ -1,7 +1,7 @@
 // Conditions on the `events` table, for the query parameters to choose from.
-import { identityOf, prefixOf } from "../events/identity.ts";
+import { identityOf, prefixOf } from "../../events/identity.ts";
+import { type Condition, joined, placeholders, type Sql } from "../sql.ts";
 import type { Role } from "./rows.ts";
-import { type Condition, joined, placeholders, type Sql } from "./sql.ts";
 
 /** Sorts after every character of a key. */
 const PAST_PRINTABLE = "\x7f";
