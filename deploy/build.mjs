@@ -12,7 +12,12 @@ const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 
 rmSync("dist/lib", { recursive: true, force: true });
 await build({
-  entryPoints: { readpoint: "runtime/cli/main.ts", index: "runtime/index.ts", testing: "runtime/testing.ts" },
+  entryPoints: {
+    readpoint: "runtime/cli/main.ts",
+    index: "runtime/index.ts",
+    testing: "runtime/testing.ts",
+    worker: "runtime/workers/inside/worker.ts",
+  },
   outdir: "dist/lib",
   bundle: true,
   // Each dynamic import becomes a chunk, so a gateway loads only what its tree names.

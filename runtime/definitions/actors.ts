@@ -1,7 +1,7 @@
 import type { CheckContext } from "../../actors/kit/define-actor.ts";
-import { messageOf } from "../../drivers/errors.ts";
 import { type ChildSpec, ROOT, type SupervisorSpec, supervisor, worker } from "../supervision/spec.ts";
-import { type Declared, type DeclaredWorker, declareActors } from "./declarations.ts";
+import { keepingInspector } from "../workers/inspector.ts";
+import { type Declared, declareActors } from "./declarations.ts";
 import { resolveNames, type Sources } from "./names.ts";
 import type { Problems } from "./problems.ts";
 import type { FindType } from "./types.ts";
@@ -14,7 +14,15 @@ export interface Surroundings extends Omit<CheckContext, "readers"> {
 }
 
 /** Checks an `actors` section whole. The specs are complete only if `problems` stays empty. */
-export async function checkActors(
+export function checkActors(
+  section: Value,
+  surroundings: Surroundings,
+  problems: Problems,
+): Promise<SupervisorSpec> {
+  return keepingInspector(() => checkSection(section, surroundings, problems));
+}
+
+async function checkSection(
   section: Value,
   surroundings: Surroundings,
   problems: Problems,
@@ -28,20 +36,9 @@ export async function checkActors(
   // An actor of an unknown type may be a reader, and checks that name it should not fail as well.
   const readers = workers.filter(({ definition }) => (definition?.kind ?? "reader") === "reader");
   const groupsByReader = new Map(readers.map((reader) => [reader.name, groupsOf(reader)]));
-  for (const actor of workers) runOwnCheck(actor, { ...context, readers: groupsByReader });
+  for (const actor of workers) await actor.check?.({ ...context, readers: groupsByReader });
 
   return supervisor({ name: ROOT, children: specsOf(declared, sources) });
-}
-
-function runOwnCheck({ definition, settings }: DeclaredWorker, context: CheckContext): void {
-  if (!definition?.check || !settings) return;
-  let found: ReturnType<typeof definition.check>;
-  try {
-    found = [...definition.check(settings.output, context)];
-  } catch (error) {
-    found = [{ path: [], message: messageOf(error) }];
-  }
-  for (const problem of found) settings.report(problem);
 }
 
 function groupsOf({ groups }: Declared): string[] {

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { about, duration, integer, parsed, period, size } from "../../actors/kit/settings.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import { RESTARTS, STRATEGIES, SUPERVISOR_DEFAULTS, WORKER_DEFAULTS } from "../supervision/spec.ts";
+import { DEFAULT_HEAP, inMib, MIB } from "../workers/protocol.ts";
 
 export const NAME = /^[A-Za-z0-9][\w.-]{0,63}$/;
 
@@ -40,6 +41,25 @@ export const workerKeys = v.strictObject({
   mailbox: about(
     "How many events may wait for it.",
     v.optional(integer(1, 1_000_000), WORKER_DEFAULTS.mailbox),
+  ),
+});
+
+const [LEAST_HEAP, MOST_HEAP] = [16 * MIB, 4096 * MIB];
+
+/** What it also takes from an actor whose type is a module. */
+export const moduleKeys = v.strictObject({
+  heap: about(
+    "How much memory its objects may take, and its Buffers again.",
+    v.optional(
+      v.pipe(
+        size,
+        v.check(
+          (bytes) => bytes >= LEAST_HEAP && bytes <= MOST_HEAP,
+          `Give a heap from ${inMib(LEAST_HEAP)} to ${inMib(MOST_HEAP)}.`,
+        ),
+      ),
+      inMib(DEFAULT_HEAP),
+    ),
   ),
 });
 

@@ -1,13 +1,16 @@
 import type * as v from "valibot";
+import type { CheckContext } from "../../actors/kit/define-actor.ts";
 import { quote } from "../../drivers/errors.ts";
 import { closest } from "../../drivers/suggest.ts";
-import { nameProblem, supervisorKeys, workerKeys } from "./common.ts";
+import { DEFAULT_HEAP } from "../workers/protocol.ts";
+import { moduleKeys, nameProblem, supervisorKeys, workerKeys } from "./common.ts";
 import { checkKeys } from "./keys.ts";
+import { checkModuleSettings, isModuleDefinition } from "./load-bundle.ts";
+import { checkSettings, runOwnCheck } from "./own-settings.ts";
 import type { Path, Position, Problems } from "./problems.ts";
-import { keysOf } from "./schemas.ts";
 import { LIMITS } from "./syntax.ts";
-import { type ActorType, type FindType, SUPERVISOR } from "./types.ts";
-import { type Valid, validate } from "./validate.ts";
+import { type ActorType, type FindType, MODULE_PATH, SUPERVISOR } from "./types.ts";
+import { validate } from "./validate.ts";
 import {
   type Entry,
   entryOf,
@@ -33,7 +36,9 @@ export interface DeclaredWorker extends Named, Partial<ActorType> {
   role: "worker";
   from?: Entry;
   flags?: v.InferOutput<typeof workerKeys>;
-  settings?: Valid<unknown>;
+  settings?: { output: unknown };
+  /** Lists what the definition's own `check` finds. */
+  check?(context: CheckContext): unknown;
 }
 
 export interface DeclaredSupervisor extends Named {
@@ -45,6 +50,7 @@ export interface DeclaredSupervisor extends Named {
 export type Declared = DeclaredWorker | DeclaredSupervisor;
 
 const WORKER_KEYS = Object.keys(workerKeys.entries);
+const MODULE_KEYS = Object.keys(moduleKeys.entries);
 const SUPERVISOR_KEYS = Object.keys(supervisorKeys.entries);
 
 export function everyone(actors: readonly Declared[]): Declared[] {
@@ -105,8 +111,10 @@ export function declareActors(section: Value, findType: FindType, problems: Prob
     const type = readType(typeEntry, map, path);
     const rest = without(map, [typeEntry?.key ?? "type"]);
     if (type?.text.toLowerCase() === SUPERVISOR) return declareSupervisor(named, rest, inherited);
-    const found = type && (await findType(type, [...path, "type"]));
-    if (found) return declareWorker(named, found, rest, inherited);
+    const own = type && MODULE_PATH.test(type.text) ? only(rest, MODULE_KEYS) : undefined;
+    const heap = (own && validate(moduleKeys, own, path, problems)?.output.heap) ?? DEFAULT_HEAP;
+    const found = type && (await findType(type, [...path, "type"], heap));
+    if (found) return declareWorker(named, found, rest, inherited, heap);
     if (entryOf(map, "children")) return declareSupervisor(named, rest, inherited);
     const flags = validate(workerKeys, only(map, WORKER_KEYS), path, problems)?.output;
     return {
@@ -154,18 +162,31 @@ export function declareActors(section: Value, findType: FindType, problems: Prob
     return { role: "supervisor", ...named, groups, flags, children };
   }
 
-  function declareWorker(
+  async function declareSettings(
+    { type, definition }: ActorType,
+    map: Mapping,
+    path: Path,
+    heap: number,
+  ): Promise<{ map: Mapping } & Pick<DeclaredWorker, "settings" | "check">> {
+    if (isModuleDefinition(definition)) {
+      const written = { type, map, path, reserved: [...WORKER_KEYS, ...MODULE_KEYS] };
+      return checkModuleSettings(definition, heap, written, problems);
+    }
+    const checked = checkSettings(definition, { type, map, path, reserved: WORKER_KEYS }, problems);
+    const { settings } = checked;
+    return { ...checked, check: settings && ((context) => runOwnCheck(definition, settings, context)) };
+  }
+
+  async function declareWorker(
     named: Omit<Named, "groups">,
     found: ActorType,
     written: Mapping,
     inherited: Text[],
-  ): Declared {
+    heap: number,
+  ): Promise<Declared> {
     const { path } = named;
-    const { type, definition } = found;
-    const own = keysOf(definition.settings);
-    const map = own
-      ? checkKeys(written, [...new Set([...own, ...WORKER_KEYS])], `a setting of ${type}`, path, problems)
-      : written;
+    const { definition } = found;
+    const { map, ...checked } = await declareSettings(found, written, path, heap);
     return {
       role: "worker",
       ...named,
@@ -173,7 +194,7 @@ export function declareActors(section: Value, findType: FindType, problems: Prob
       from: entryOf(map, "from"),
       groups: [...(definition.kind === "reader" ? inherited : []), ...groupsIn(map)],
       flags: validate(workerKeys, only(map, WORKER_KEYS), path, problems)?.output,
-      settings: validate(definition.settings, without(map, WORKER_KEYS), path, problems),
+      ...checked,
     };
   }
 

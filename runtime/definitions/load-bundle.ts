@@ -1,86 +1,74 @@
-import { createRequire, isBuiltin, SourceMap } from "node:module";
-import { compileFunction, runInNewContext } from "node:vm";
 import * as v from "valibot";
-import type { ActorDefinition } from "../../actors/kit/define-actor.ts";
-import { EVENT_TYPES } from "../../actors/kit/events.ts";
-import { messageOf, quote } from "../../drivers/errors.ts";
-import { ModuleError, type ModuleFault, type SHARED_PACKAGES } from "./bundle.ts";
-import { expectationOf } from "./schemas.ts";
+import type { ActorDefinition, CheckContext } from "../../actors/kit/define-actor.ts";
+import type { RemoteDefinition } from "../supervision/spec.ts";
+import type { Found, Outline } from "../workers/inside/inspect.ts";
+import { inspect, type Loaded } from "../workers/inspector.ts";
+import { DEFAULT_HEAP } from "../workers/protocol.ts";
+import { type ModuleSettings, saveStandIn, standIn } from "../workers/stand-in.ts";
+import { ModuleError } from "./bundle.ts";
+import type { Written } from "./own-settings.ts";
+import type { Problems } from "./problems.ts";
+import type { Mapping } from "./values.ts";
 
-const LOAD_SECONDS = 5;
-const FRAME_NAME = "readpoint-module";
-const MAP_PREFIX = "//# sourceMappingURL=data:application/json;base64,";
-
-const KINDS = ["reader", "printer", "filter", "connector", "trigger", "service"] as const;
-const eventTypes = v.array(v.picklist(EVENT_TYPES), `a list of ${EVENT_TYPES.join(", ")}`);
-const has = (key: string) => (value: unknown) => typeof value === "object" && value !== null && key in value;
-
-const FIELDS: Record<string, [schema: v.GenericSchema, wanted: string]> = {
-  kind: [v.picklist(KINDS), expectationOf(v.picklist(KINDS))],
-  version: [v.pipe(v.number(), v.integer()), "a whole number"],
-  settings: [
-    v.object({ kind: v.literal("schema"), async: v.literal(false) }),
-    "a valibot schema that is not async",
-  ],
-  consumes: [eventTypes, eventTypes.message],
-  emits: [v.optional(eventTypes), eventTypes.message],
-  logic: [v.custom(has("getInitialSnapshot")), "an XState machine"],
-};
-
-async function sharedPackages(): Promise<Record<(typeof SHARED_PACKAGES)[number], unknown>> {
-  return { readpoint: await import("../index.ts"), xstate: await import("xstate"), valibot: v };
+/** A user's module as the main thread holds it: its text and its outline, but nothing that it ran. */
+export interface ModuleDefinition extends RemoteDefinition, Pick<Outline, "machine"> {
+  code: string;
 }
 
-/** Where in the user's own files an error was thrown. */
-function origin(error: unknown, code: string): ModuleFault["at"] {
-  const stack = error instanceof Error ? (error.stack ?? "") : "";
-  const [, line, column] = new RegExp(`${FRAME_NAME}:(\\d+):(\\d+)`).exec(stack) ?? [];
-  const start = code.lastIndexOf(MAP_PREFIX);
-  if (!line || start < 0) return undefined;
-  const map = JSON.parse(Buffer.from(code.slice(start + MAP_PREFIX.length), "base64").toString());
-  const entry = new SourceMap(map).findEntry(Number(line) - 1, Number(column) - 1);
-  if (!("originalSource" in entry)) return undefined;
-  return { file: entry.originalSource, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+export interface ModuleCheck {
+  /** With its misspelt keys mended. */
+  map: Mapping;
+  /** Absent once it is listed why. */
+  settings?: { output: ModuleSettings };
+  /** Runs the module's own `check`. */
+  check?(context: CheckContext): Promise<unknown>;
 }
 
-function checkExport(exported: unknown): ActorDefinition {
-  if (typeof exported !== "object" || exported === null || !("logic" in exported || "kind" in exported)) {
-    throw new ModuleError([
-      { message: 'It exports no actor. End it with "export default defineActor({ … })".' },
-    ]);
-  }
-  const faults = Object.entries(FIELDS)
-    .filter(([field, [schema]]) => !v.is(schema, Reflect.get(exported, field)))
-    .map(([field, [, wanted]]) => ({ message: `In its definition, ${quote(field)} must be ${wanted}.` }));
-  if (faults.length > 0) throw new ModuleError(faults);
-  return exported as ActorDefinition;
+export function isModuleDefinition(definition: ActorDefinition): definition is ModuleDefinition {
+  return definition.logic === standIn;
 }
 
-/**
- * Runs what `bundleModule` made, with all the rights of this process, and returns its definition.
- * It is compiled as a function because Node never frees an imported module.
- */
-export async function loadBundle(code: string): Promise<ActorDefinition> {
-  const shared = new Map(Object.entries(await sharedPackages()));
-  const requireOwn = createRequire(import.meta.url);
-  function require(name: string): unknown {
-    const found = isBuiltin(name)
-      ? requireOwn(name)
-      : shared.get(name.replace(/^xstate\/(actions|actors|guards)$/, "xstate"));
-    if (!found) throw new Error(`${quote(name)} is not available in a gateway`);
-    return found;
+/** Turns what `bundleModule` made into a definition, or throws a `ModuleError`. The code runs only in workers. */
+export async function loadBundle(code: string, heap = DEFAULT_HEAP): Promise<ModuleDefinition> {
+  const outline = await inspect(code, heap, (loaded) => loaded.outline);
+  return { ...outline, code, remote: true, settings: v.unknown(), logic: standIn, save: saveStandIn };
+}
+
+/** Checks one actor's settings against its module's schema, and lists the same problems as for a built-in type. */
+export async function checkModuleSettings(
+  { code }: ModuleDefinition,
+  heap: number,
+  written: Written,
+  problems: Problems,
+): Promise<ModuleCheck> {
+  async function ask<Result>(question: (loaded: Loaded) => Promise<Found<Result>>, context?: CheckContext) {
+    try {
+      const found = await inspect(code, heap, question, context);
+      for (const problem of found.problems) problems.add(problem, problem.path, problem.message);
+      return found.result;
+    } catch (error) {
+      if (!(error instanceof ModuleError)) throw error;
+      problems.add(
+        written.map,
+        written.path,
+        `${written.type} failed to check its settings. ${error.message}`,
+      );
+      return undefined;
+    }
   }
 
-  const module: { exports: { default?: unknown } | null } = { exports: {} };
-  try {
-    const body = compileFunction(code, ["require", "module", "exports"], { filename: FRAME_NAME });
-    const run = () => body(require, module, module.exports);
-    runInNewContext("run()", { run }, { timeout: LOAD_SECONDS * 1000, displayErrors: false });
-  } catch (error) {
-    const message = v.is(v.object({ code: v.literal("ERR_SCRIPT_EXECUTION_TIMEOUT") }), error)
-      ? `It was still loading after ${LOAD_SECONDS} s. Look for an endless loop.`
-      : `The module threw while loading: ${messageOf(error)}`;
-    throw new ModuleError([{ message, at: origin(error, code) }]);
-  }
-  return checkExport(module.exports?.default);
+  const valid = await ask(({ worker, id }) => worker.request("validate", id, written));
+  if (valid?.input === undefined) return { map: valid?.map ?? written.map };
+  const check = (context: CheckContext) => {
+    const { hasMqtt, hasHttp, readers } = context;
+    return ask(
+      ({ worker, id }) => worker.request("check", id, written, { hasMqtt, hasHttp, readers }),
+      context,
+    );
+  };
+  return {
+    map: valid.map,
+    settings: { output: { code, heap, input: valid.input } },
+    ...(valid.hasCheck && { check }),
+  };
 }

@@ -19,13 +19,18 @@ function isFile(path: string): boolean {
 export function moduleFinder(folder: string, problems: Problems): FindType {
   const loaded = new Map<string, ActorDefinition | undefined>();
 
-  async function load(file: string, type: Text, path: Path): Promise<ActorDefinition | undefined> {
+  async function load(
+    file: string,
+    type: Text,
+    path: Path,
+    heap?: number,
+  ): Promise<ActorDefinition | undefined> {
     if (!isFile(file)) {
       problems.add(type, path, `There is no file ${show(type)}. Give its path from the tree file's folder.`);
       return undefined;
     }
     try {
-      return await loadBundle(await bundleModule(file));
+      return await loadBundle(await bundleModule(file), heap);
     } catch (error) {
       if (!(error instanceof ModuleError)) throw error;
       const shownFolder = join(dirname(problems.file), relative(folder, dirname(file)));
@@ -37,9 +42,9 @@ export function moduleFinder(folder: string, problems: Problems): FindType {
     }
   }
 
-  return async (type, path) => {
+  return async (type, path, heap) => {
     const file = resolve(folder, type.text);
-    if (!loaded.has(file)) loaded.set(file, await load(file, type, path));
+    if (!loaded.has(file)) loaded.set(file, await load(file, type, path, heap));
     const definition = loaded.get(file);
     return definition && { type: type.written, definition };
   };

@@ -12,14 +12,17 @@ export interface ActorType {
   definition: ActorDefinition;
 }
 
-/** Finds the definition that a `type` names. Returns nothing once it has listed why there is none. */
-export type FindType = (type: Text, path: Path) => Promise<ActorType | undefined>;
+/**
+ * Finds the definition that a `type` names. Returns nothing once it has listed why there is none. A module is
+ * loaded within `heap`.
+ */
+export type FindType = (type: Text, path: Path, heap?: number) => Promise<ActorType | undefined>;
 
 /** Built-in types, and modules through `findModule`. Without that, a tree can bring no code. */
 export function typeFinder(catalog: Catalog, problems: Problems, findModule?: FindType): FindType {
   const types = Object.keys(catalog);
-  return async (value, path) => {
-    if (findModule && MODULE_PATH.test(value.text)) return findModule(value, path);
+  return async (value, path, heap) => {
+    if (findModule && MODULE_PATH.test(value.text)) return findModule(value, path, heap);
     const type = types.find((known) => known.toLowerCase() === value.text.toLowerCase());
     const load = type === undefined ? undefined : catalog[type];
     if (type !== undefined && load) return { type, definition: (await load()).default };

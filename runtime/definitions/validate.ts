@@ -7,6 +7,8 @@ import { type Issue, missing, NO_MESSAGE, scrub, sentence } from "./sentences.ts
 import { entryOf, partsOf, type Value } from "./values.ts";
 
 export interface Valid<Output> {
+  /** The written value, converted to what the schema expects. Unlike `output`, it is always plain data. */
+  input: unknown;
   output: Output;
   /** Lists a problem that a later check found in this value, on the right line and without secrets. */
   report(problem: SettingProblem): void;
@@ -62,14 +64,16 @@ export function validate<Output>(
     }
   }
 
+  let input: unknown;
   let result: v.SafeParseResult<typeof schema>;
   try {
-    result = v.safeParse(schema, convert(whole, findings), { message: NO_MESSAGE, abortPipeEarly: true });
+    input = convert(whole, findings);
+    result = v.safeParse(schema, input, { message: NO_MESSAGE, abortPipeEarly: true });
   } catch (error) {
     report({ path: [], message: messageOf(error) });
     return undefined;
   }
   for (const complaint of findings.complaints) problems.add(complaint.at, complaint.path, complaint.message);
   for (const issue of result.issues ?? []) reportIssue(issue, path);
-  return result.success ? { output: result.output, report } : undefined;
+  return result.success ? { input, output: result.output, report } : undefined;
 }

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { StateMachine } from "xstate";
 import { bundleModule } from "../../../runtime/definitions/bundle.ts";
 import { loadBundle } from "../../../runtime/definitions/load-bundle.ts";
 import * as readpoint from "../../../runtime/index.ts";
@@ -39,8 +38,8 @@ function project(files = {}) {
 
 test("a module with no node_modules beside it gets the running packages", async () => {
   const tree = await parse(TREE, { folder: project() });
-  assert.deepEqual([specOf(tree, "a").settings, specOf(tree, "b").settings], [{ least: 2 }, { least: 5 }]);
-  assert.ok(specOf(tree, "a").definition.logic instanceof StateMachine);
+  assert.deepEqual([specOf(tree, "a").settings.input, specOf(tree, "b").settings.input], [{}, { least: 5 }]);
+  assert.equal(specOf(tree, "a").definition.machine.id, "(machine)");
 });
 
 test("a bundle is the same wherever and however its source was saved, and loads without it", async () => {
@@ -79,9 +78,10 @@ for (const [fault, [files, file, line, pattern]] of Object.entries(FAULTS)) {
 
 test("a missing module is named", () => refuses(TREE, [[5, /no file ".\/mine.ts"/]], { folder: scratch() }));
 
-test("a module sees the very things that readpoint exports, and all of them", async () => {
-  const source = `import * as all from "readpoint";\n${MODULE.replace("version: 1,", "version: 1, all,")}`;
-  const { all } = await loadBundle(await bundleModule(join(project({ "mine.ts": source }), "mine.ts")));
-  assert.ok("defineReader" in all);
-  for (const [name, value] of Object.entries(readpoint)) assert.equal(all[name], value, name);
+test("a module sees all that readpoint exports", async () => {
+  const source = `import * as all from "readpoint";\n${MODULE.replace("typeof hostname", "Object.keys(all).sort().join()")}`;
+  const { description } = await loadBundle(
+    await bundleModule(join(project({ "mine.ts": source }), "mine.ts")),
+  );
+  assert.equal(description, [...Object.keys(readpoint), "default"].sort().join());
 });
