@@ -1,6 +1,7 @@
 import type { Log } from "../actors/kit/host.ts";
 import { usePrefixIndex } from "../drivers/epc/identify.ts";
 import { RequestTable } from "./control/requests.ts";
+import { tunnelTo } from "./control/tunnel.ts";
 import type { Tree } from "./definitions/tree.ts";
 import { parseBrokerUrl } from "./mqtt/settings.ts";
 import { printerServices } from "./printer-services.ts";
@@ -18,7 +19,7 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
     const { default: definition } = await import("../actors/epcis/sync.ts");
     services.push(worker({ name: "_sync", type: "epcis.sync", definition, settings: tree.sync }));
   }
-  if (tree.http) {
+  if (tree.http || tree.mqtt) {
     const { default: definition } = await import("../actors/readers/api/actor.ts");
     services.push(worker({ name: "_readers", type: "readers.api", definition, settings: {} }));
     const { default: ale } = await import("../actors/ale/service.ts");
@@ -30,5 +31,6 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
   const { id, folder, data, outboxLimit, http, root } = tree;
   const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
   const system = await startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });
+  requests.add("api", tunnelTo(system.router, log));
   return system;
 }

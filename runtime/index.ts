@@ -36,3 +36,4 @@ export { AleClient, AleError } from "./client/ale-client.ts";
 export { PrinterClient } from "./client/printer-client.ts";
 export { ApiError } from "./client/problems.ts";
 export { ReaderClient } from "./client/readers.ts";
+export { RemoteGateways } from "./client/remote-gateways.ts";

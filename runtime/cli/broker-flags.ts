@@ -1,5 +1,6 @@
 // The flags of every command that reaches gateways through their broker. `main.ts` loads this file each time.
 import { type Command, Option } from "commander";
+import type { BrokerOptions } from "../control/broker-link.ts";
 import type { Operator } from "../control/operator.ts";
 
 export interface BrokerFlags {
@@ -22,10 +23,7 @@ const LOGIN: [name: string, value: string, help: string][] = [
 /** Adds `--mqtt`, which must be given unless `optional`, and the flags for logging in. */
 export function withBrokerFlags(command: Command, { optional = false } = {}): Command {
   const url = new Option("--mqtt <url>", "the broker, such as mqtts://broker:8883").env("READPOINT_MQTT");
-  return withLoginFlags(command.addOption(url.makeOptionMandatory(!optional)));
-}
-
-export function withLoginFlags(command: Command): Command {
+  command.addOption(url.makeOptionMandatory(!optional));
   for (const [name, value, help] of LOGIN) {
     command.addOption(
       new Option(`--mqtt-${name} <${value}>`, help).env(`READPOINT_MQTT_${name.toUpperCase()}`),
@@ -39,10 +37,10 @@ export function keyOption(): Option {
   return new Option("--key <file>", "the private key that signs, from keygen").env("READPOINT_KEY");
 }
 
-/** The flags as the `mqtt:` section of a tree file, without its `url`. */
-export function loginOf(flags: BrokerFlags) {
+/** The flags as the `mqtt:` section of a tree file. */
+export function brokerOf(flags: BrokerFlags): BrokerOptions {
   const { mqttUsername: username, mqttPassword: password, mqttCa: ca, mqttCert: cert, mqttKey: key } = flags;
-  return { username, password, ca, cert, key };
+  return { url: flags.mqtt ?? "", username, password, ca, cert, key };
 }
 
 /** Connects for as long as `work` takes. */
@@ -51,7 +49,7 @@ export async function withOperator<Result>(
   work: (operator: Operator) => Promise<Result>,
 ): Promise<Result> {
   const { Operator } = await import("../control/operator.ts");
-  const operator = await Operator.connect({ url: flags.mqtt ?? "", ...loginOf(flags) });
+  const operator = await Operator.connect(brokerOf(flags));
   try {
     return await work(operator);
   } finally {

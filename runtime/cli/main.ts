@@ -2,6 +2,7 @@
 // Names every command. Each one's code is imported only when it is run.
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { ReadpointError } from "../../drivers/errors.ts";
+import { LOG_LEVELS } from "../log.ts";
 import { withGatewayFlags } from "./gateway-flags.ts";
 import { withTagFlags } from "./tag-flags.ts";
 
@@ -138,6 +139,13 @@ program
   .argument("<name>", "writes NAME.key and NAME.pub")
   .option("--json", "print the files and the fingerprint as JSON")
   .action(lazily(() => import("./keygen.ts")));
+
+withGatewayFlags(program.command("actor"))
+  .description("restart, pause or resume an actor of a running gateway, or set its log level")
+  .addArgument(new Argument("<action>", "what to do").choices(["restart", "pause", "resume", "log-level"]))
+  .argument("<name>", "the actor; a supervisor stands for all below it")
+  .addArgument(new Argument("[level]", "for log-level").choices([...LOG_LEVELS, "default"]))
+  .action(lazily(() => import("./actor.ts")));
 
 const READER = "its name, handle or group (default: the only one)";
 

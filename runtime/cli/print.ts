@@ -2,7 +2,7 @@ import { parseDuration } from "../../actors/kit/settings.ts";
 import type { PrintJob } from "../../actors/printers/model.ts";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
 import { PrinterClient } from "../client/printer-client.ts";
-import { type GatewayFlags, targetOf } from "./gateway-flags.ts";
+import { type GatewayFlags, withGateway } from "./gateway-flags.ts";
 
 interface Flags extends GatewayFlags {
   template?: string;
@@ -20,13 +20,19 @@ interface Flags extends GatewayFlags {
 const MOST_LABELS = 10_000;
 
 export default async function print(selector: string | undefined, flags: Flags): Promise<void> {
-  const { template, epc, serials, id, count = 1 } = flags;
+  const { count = 1 } = flags;
   const timeout = parseDuration(flags.timeout);
   const data = Object.fromEntries((flags.set ?? []).map(assignment));
   if (count < 1 || count > MOST_LABELS) {
     throw new ReadpointError("invalid", `--count is ${count}. Give 1 to ${MOST_LABELS}.`);
   }
-  const printer = await PrinterClient.find(await targetOf(flags), selector);
+  await withGateway(flags, { kind: "printer", selector }, async (target) =>
+    printOn(await PrinterClient.find(target, selector), flags, data, timeout),
+  );
+}
+
+async function printOn(printer: PrinterClient, flags: Flags, data: Record<string, string>, timeout: number) {
+  const { template, epc, serials, id, count = 1 } = flags;
   const show = (job: PrintJob): void => console.log(flags.json ? JSON.stringify(job) : line(job));
   if (flags.jobs) return (await printer.jobs()).forEach(show);
   if (flags.cancel !== undefined) return show(await printer.cancel(flags.cancel));

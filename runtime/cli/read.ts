@@ -5,7 +5,7 @@ import { period } from "../../actors/kit/settings.ts";
 import { LONGEST_WAIT_MS, type ReaderStatus } from "../../actors/readers/api/schemas.ts";
 import { quote } from "../../drivers/errors.ts";
 import { ReaderClient } from "../client/readers.ts";
-import { type GatewayFlags, targetOf } from "./gateway-flags.ts";
+import { type GatewayFlags, noteOffline, withFleet, withGateway } from "./gateway-flags.ts";
 import type { TagFlags } from "./tag-flags.ts";
 
 interface Options extends GatewayFlags, TagFlags {
@@ -20,28 +20,48 @@ export default async function read(
   command: Command,
 ): Promise<void> {
   const { tag, bank, offset, words, accessPassword, antenna, json } = options;
-  const target = await targetOf(options);
+  const withReader = (work: (reader: ReaderClient) => Promise<void>) =>
+    withGateway(options, { kind: "reader", selector }, async (target) =>
+      work(await ReaderClient.find(target, selector)),
+    );
 
   if (options.status) {
-    // Where nothing fits, `find` says what there is.
-    const found = await ReaderClient.list(target, selector);
-    if (found.length === 0) await ReaderClient.find(target, selector);
-    for (const status of found) console.log(json ? JSON.stringify(status) : statusLine(status));
+    await showStatus(selector, options);
   } else if ([tag, bank, offset, words, antenna].some((given) => given !== undefined)) {
     if (tag === undefined || bank === undefined || words === undefined) {
       command.error("error: reading memory needs --tag, --bank and --words");
     }
-    const reader = await ReaderClient.find(target, selector);
-    const data = await reader.readMemory({ tag, bank, offset, words, accessPassword, antenna });
-    console.log(json ? JSON.stringify({ data }) : data);
+    await withReader(async (reader) => {
+      const data = await reader.readMemory({ tag, bank, offset, words, accessPassword, antenna });
+      console.log(json ? JSON.stringify({ data }) : data);
+    });
   } else {
     const periodMs = periodOf(options.for, command);
-    const reader = await ReaderClient.find(target, selector);
-    const { tags, truncated } = await reader.scan(periodMs);
-    for (const seen of tags) console.log(json ? JSON.stringify(seen) : tagLine(seen));
-    if (tags.length === 0) console.error(`${reader.name} saw no tags in ${options.for}.`);
-    if (truncated) console.error(`${reader.name} saw more tags than these ${tags.length}.`);
+    await withReader(async (reader) => {
+      const { tags, truncated } = await reader.scan(periodMs);
+      for (const seen of tags) console.log(json ? JSON.stringify(seen) : tagLine(seen));
+      if (tags.length === 0) console.error(`${reader.name} saw no tags in ${options.for}.`);
+      if (truncated) console.error(`${reader.name} saw more tags than these ${tags.length}.`);
+    });
   }
+}
+
+/** Where nothing fits, `locate` and `find` say so. */
+function showStatus(selector: string | undefined, options: Options): Promise<void> {
+  const show = (status: ReaderStatus & { gateway?: string }): void =>
+    console.log(options.json ? JSON.stringify(status) : line(status.gateway, statusLine(status)));
+  if (options.mqtt !== undefined && options.to === undefined) {
+    return withFleet(options, async (fleet) => {
+      const [found] = await Promise.all([fleet.search("reader", selector), noteOffline(fleet)]);
+      if (found.length === 0) await fleet.locate("reader", selector);
+      found.forEach(show);
+    });
+  }
+  return withGateway(options, undefined, async (target) => {
+    const found = await ReaderClient.list(target, selector);
+    if (found.length === 0) await ReaderClient.find(target, selector);
+    found.forEach(show);
+  });
 }
 
 function periodOf(text: string, command: Command): number {

@@ -1,7 +1,7 @@
 import { destination, pino, stdTimeFunctions } from "pino";
 import type { Log, LogLevel } from "../../actors/kit/host.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { LOG_LEVELS, logOf } from "../log.ts";
+import { LOG_LEVELS, levelled } from "../log.ts";
 
 /** Past this, lines are dropped: a stalled log reader must not stall the gateway. */
 const MOST_BUFFERED_BYTES = 1024 * 1024;
@@ -18,7 +18,7 @@ export function stderrLog(fallback: LogLevel = "info"): Log {
   }
   const logger = pino(
     {
-      level,
+      level: "debug",
       base: null,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (name) => ({ level: name }) },
@@ -27,7 +27,7 @@ export function stderrLog(fallback: LogLevel = "info"): Log {
       ? { write: writePlainly }
       : destination({ dest: 2, sync: false, maxLength: MOST_BUFFERED_BYTES }),
   );
-  return logOf((severity, message, fields) => logger[severity]({ ...fields }, "%s", message));
+  return levelled(level, (severity, message, fields) => logger[severity]({ ...fields }, "%s", message));
 }
 
 function writePlainly(line: string): void {

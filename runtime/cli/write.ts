@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { quote } from "../../drivers/errors.ts";
 import { LOCK_AREAS, LOCK_STATES, type Locks } from "../../drivers/tag-access.ts";
 import { ReaderClient } from "../client/readers.ts";
-import { type GatewayFlags, targetOf } from "./gateway-flags.ts";
+import { type GatewayFlags, withGateway } from "./gateway-flags.ts";
 import type { TagFlags } from "./tag-flags.ts";
 
 interface Options extends GatewayFlags, TagFlags {
@@ -25,8 +25,10 @@ export default async function write(
   command: Command,
 ): Promise<void> {
   const deed = deedOf(options, command);
-  const [json, line] = await deed(await ReaderClient.find(await targetOf(options), selector));
-  console.log(options.json ? JSON.stringify(json) : line);
+  await withGateway(options, { kind: "reader", selector }, async (target) => {
+    const [json, line] = await deed(await ReaderClient.find(target, selector));
+    console.log(options.json ? JSON.stringify(json) : line);
+  });
 }
 
 function deedOf(options: Options, command: Command): Deed {

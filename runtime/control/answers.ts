@@ -27,6 +27,13 @@ export class Refusal extends ReadpointError {
   }
 }
 
+export function unsigned(what: string): Refusal {
+  return new Refusal(
+    "unsigned",
+    `${what} can change the gateway, so it must be signed. Give a key with --key.`,
+  );
+}
+
 // A later release may add codes and reasons.
 const code = v.fallback(
   v.picklist([

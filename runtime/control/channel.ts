@@ -4,7 +4,7 @@ import type { Host } from "../../actors/kit/host.ts";
 import { checked } from "../../actors/kit/routes.ts";
 import { topicOf } from "../../actors/kit/topics.ts";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
-import { type Answer, failureOf, type Outcome, Refusal } from "./answers.ts";
+import { type Answer, failureOf, type Outcome, Refusal, unsigned } from "./answers.ts";
 import { glimpseId, isEnvelope, readPlain, unseal, wellFormed } from "./envelope.ts";
 import type { TrustedKey } from "./keys.ts";
 import { PLAIN_LIMIT, type RequestOperation, type RequestTable, type Signer } from "./requests.ts";
@@ -112,10 +112,12 @@ export class Channel {
     const { op, signer } = call;
     const body = wellFormed(() => checked(rawBody, operation.body, "body"));
     const kind = signer ? "signed" : "plain";
-    if (this.#running[kind] >= MOST_RUNNING) {
+    // A ticket takes no time, and nothing can be signed without one.
+    if (this.#running[kind] >= MOST_RUNNING && op !== "ticket") {
       throw new Refusal("busy", `${MOST_RUNNING} requests are running already. Try again shortly.`);
     }
-    if (signer) this.#host.log.info(`${signer.name} asks for ${op}.`, { key: signer.fingerprint });
+    if (signer && operation.changes)
+      this.#host.log.info(`${signer.name} asks for ${op}.`, { key: signer.fingerprint });
     const progress = (data: unknown) => void this.#send(call, { status: "progress", data }).catch(() => {});
     this.#running[kind]++;
     try {
@@ -158,13 +160,6 @@ export class Channel {
     const answer: Answer = { version: 1, id, ...outcome };
     await mqtt?.publish(topicOf(gateway, `response/${op}`), JSON.stringify(answer), { qos: 1 });
   }
-}
-
-export function unsigned(what: string): Refusal {
-  return new Refusal(
-    "unsigned",
-    `${what} can change the gateway, so it must be signed. Give a key with --key.`,
-  );
 }
 
 function sizeOf(outcome: Outcome): number {

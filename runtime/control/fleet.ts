@@ -4,6 +4,7 @@ import * as v from "valibot";
 import type { Mqtt } from "../../actors/kit/mqtt.ts";
 import { gatewayOf, topicOf } from "../../actors/kit/topics.ts";
 import type { Cancel } from "../../drivers/clock.ts";
+import { nameProblem } from "../definitions/common.ts";
 import { readPayload } from "./answers.ts";
 
 const presence = v.looseObject({
@@ -21,6 +22,7 @@ export class Fleet {
   constructor(mqtt: Mqtt) {
     mqtt.subscribe(topicOf("+", "status"), ({ topic, payload }) => {
       const id = gatewayOf(topic) ?? "";
+      if (nameProblem(id)) return;
       const status = readPayload(presence, payload);
       if (!status) return void this.#members.delete(id);
       const member = { ...status, id };

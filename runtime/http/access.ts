@@ -29,7 +29,7 @@ export class Access {
 
     const held = this.#roleOf(request);
     if (!held) return challenge(request);
-    const needed = mount?.role?.(request) ?? (READING_METHODS.includes(request.method) ? "read" : "write");
+    const needed = roleNeeded(request, mount);
     if (RANKS[held] >= RANKS[needed]) return undefined;
     return problem(
       403,
@@ -43,6 +43,10 @@ export class Access {
     // Digests are of one length, and every one is compared, so the time taken tells nothing.
     return this.#grants.filter((grant) => timingSafeEqual(grant.digest, digest))[0]?.role;
   }
+}
+
+export function roleNeeded(request: Request, mount: Mount | undefined): Role {
+  return mount?.role?.(request) ?? (READING_METHODS.includes(request.method) ? "read" : "write");
 }
 
 function digestOf(token: string): Buffer {

@@ -4,6 +4,8 @@ import type { Cancel } from "../../drivers/clock.ts";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
 import { openApiMount } from "./openapi.ts";
 
+export const DEFAULT_BODY_LIMIT = 2 ** 20;
+
 /** Finds the mount for a path, and turns whatever it throws into an answer. */
 export class Router {
   readonly #mounts = new Map<string, Mount>();

@@ -7,7 +7,7 @@ import { messageOf, ReadpointError } from "../../drivers/errors.ts";
 import { Access } from "./access.ts";
 import { Exchange } from "./exchange.ts";
 import { listen } from "./listen.ts";
-import { Router } from "./router.ts";
+import { DEFAULT_BODY_LIMIT, Router } from "./router.ts";
 import type { HttpSettings } from "./settings.ts";
 
 export interface HttpFace {
@@ -28,7 +28,6 @@ export interface HttpOptions {
   router?: Router;
 }
 
-const DEFAULT_BODY_LIMIT = 2 ** 20;
 /** What the bodies of all requests together may hold, unless one mount's limit is higher. */
 const ALL_BODIES_LIMIT = 32 * 2 ** 20;
 /** How long running answers get to finish when their mount or the server goes. */
