@@ -150,7 +150,7 @@ test("a slip in the file or the call is named", { concurrency: true }, async (t)
   truncateSync(huge, 33 * 2 ** 20);
   const cases = [
     [["m100", "-"], 1, /^input:2: "2O" is not hex/],
-    [["m100", huge], 1, /over the limit of 33554432 bytes/],
+    [["m100", huge], 1, /over the limit of 8388608 bytes/],
     [["mercuy", "-"], 2, /Did you mean "mercury"/],
     [["em4100", "-"], 2, /line --format em4100/],
     [["line", "-", "--format", "pattern"], 2, /--pattern/],
