@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { Log } from "../../actors/kit/host.ts";
 import type { Cancel } from "../../drivers/clock.ts";
@@ -30,8 +31,9 @@ function startWorker(workerData: WorkerData): Worker {
   };
   if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("worker.js", import.meta.url), options);
   // Run from source. A worker does not inherit tsx.
-  const [tsx, entry] = [import.meta.resolve("tsx/esm/api"), new URL("inside/worker.ts", import.meta.url)];
-  const boot = `import(${JSON.stringify(tsx)}).then((tsx) => (tsx.register(), import(${JSON.stringify(entry)})))`;
+  const { resolve } = createRequire(import.meta.url);
+  const files = ["tsx/cjs", "./inside/worker.ts"].map((name) => JSON.stringify(resolve(name)));
+  const boot = files.map((file) => `require(${file});`).join("");
   return new Worker(boot, { ...options, eval: true });
 }
 
