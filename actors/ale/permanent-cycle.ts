@@ -88,7 +88,7 @@ export default defineActor({
   settings,
   consumes: ["reads", "misc"],
   emits: ["report"],
-  findsSources: true,
+  fromOptional: true,
   logic: cycleLogic(cycleOf),
   check(given, context): SettingProblem[] {
     if ((given.spec === undefined) === (given.file === undefined)) {

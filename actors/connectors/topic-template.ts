@@ -24,8 +24,13 @@ export function checkTemplate(template: string): string {
 
 /** Throws if the values make the topic too long, or spell one of a gateway's own. */
 export function fillTemplate(template: string, values: TopicValues): string {
-  const level = (_: string, name: keyof TopicValues): string => values[name].replace(UNSAFE, percent) || "_";
+  const level = (_: string, name: keyof TopicValues): string => topicLevel(values[name]);
   return checkEventTopic(template.replace(PLACEHOLDER, level));
+}
+
+/** Any text as one level of a topic. */
+export function topicLevel(text: string): string {
+  return text.replace(UNSAFE, percent) || "_";
 }
 
 export function checkEventTopic(topic: string): string {

@@ -176,5 +176,6 @@ export default defineActor({
   settings: schema,
   consumes: ["reads", "view", "delta"],
   emits: ["status"],
+  fromOptional: true,
   logic: machine,
 });

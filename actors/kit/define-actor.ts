@@ -14,6 +14,9 @@ export interface ActorInput<Settings, Saved = unknown> {
   saved?: Saved;
 }
 
+/** A machine. A built-in type may also build one from an incarnation's input. */
+export type Logic = AnyStateMachine | ((input: never) => AnyStateMachine);
+
 export interface ActorDefinition<Settings = unknown> {
   kind: ActorKind;
   /** Raise it when what `save` returns changes its shape. */
@@ -26,9 +29,11 @@ export interface ActorDefinition<Settings = unknown> {
   consumes: readonly EventType[];
   /** Left out, a filter emits the types that it consumed, and any other kind emits nothing. */
   emits?: readonly EventType[];
-  /** It calls `host.listenTo`, so a tree need not give it a `from`. */
-  findsSources?: boolean;
-  logic: AnyStateMachine;
+  /** It is of use with no `from`: it calls `host.listenTo`, or others call it. */
+  fromOptional?: boolean;
+  /** For a built-in type whose settings say which of `consumes` and `emits` are in use. */
+  wiresFor?(settings: Settings): { consumes: readonly EventType[]; emits: readonly EventType[] };
+  logic: Logic;
   /** Finds what a schema cannot, such as a missing file, before anything starts. */
   check?(settings: Settings, context: CheckContext): SettingProblem[];
   /** Plain data to hand to the next definition in a hot swap. */
@@ -43,6 +48,8 @@ export interface CheckContext {
   hasHttp: boolean;
   /** The tree's readers, each with its groups. */
   readers: ReadonlyMap<string, readonly string[]>;
+  /** All of the tree's actors but supervisors. A faulty part is missing, and a module sees no `settings`. */
+  actors: ReadonlyMap<string, { type?: string; kind?: ActorKind; settings?: unknown }>;
 }
 
 export interface SettingProblem {

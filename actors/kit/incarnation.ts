@@ -7,6 +7,7 @@ import {
   type StateValue,
 } from "xstate";
 import type { Cancel, Clock } from "../../drivers/clock.ts";
+import type { Logic } from "./define-actor.ts";
 
 /** `normal`: the machine reached a final state. `shutdown`: it was told to stop, or gave up as a supervisor. */
 export type Exit = { reason: "normal" | "shutdown" } | { reason: "crash"; error: unknown };
@@ -62,6 +63,11 @@ export class Incarnation {
     return (value && stateName(value)) || "running";
   }
 
+  /** The machine that runs, which for a statechart is built from its settings. */
+  get machine(): AnyStateMachine | undefined {
+    return this.#actor?.getSnapshot().machine;
+  }
+
   get context(): unknown {
     return this.#actor?.getSnapshot().context;
   }
@@ -71,9 +77,10 @@ export class Incarnation {
   }
 
   /** Never throws: a machine that fails to start has exited by the time this returns. */
-  start(logic: AnyStateMachine, input: unknown): void {
-    logic.options = { maxIterations: Math.min(logic.options?.maxIterations ?? Infinity, MOST_MICROSTEPS) };
+  start(source: Logic, input: unknown): void {
     this.#attempt(() => {
+      const logic = typeof source === "function" ? source(input as never) : source;
+      logic.options = { maxIterations: Math.min(logic.options?.maxIterations ?? Infinity, MOST_MICROSTEPS) };
       const clock = {
         setTimeout: (callback: () => void, ms: number) => this.clock.after(ms, callback),
         clearTimeout: (cancel: Cancel) => cancel(),

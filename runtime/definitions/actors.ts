@@ -9,7 +9,7 @@ import type { Value } from "./values.ts";
 import { checkWires } from "./wires.ts";
 
 /** What an `actors` section needs to know of the gateway around it. */
-export interface Surroundings extends Omit<CheckContext, "readers"> {
+export interface Surroundings extends Omit<CheckContext, "readers" | "actors"> {
   findType: FindType;
 }
 
@@ -36,7 +36,13 @@ async function checkSection(
   // An actor of an unknown type may be a reader, and checks that name it should not fail as well.
   const readers = workers.filter(({ definition }) => (definition?.kind ?? "reader") === "reader");
   const groupsByReader = new Map(readers.map((reader) => [reader.name, groupsOf(reader)]));
-  for (const actor of workers) await actor.check?.({ ...context, readers: groupsByReader });
+  const actors = new Map(
+    workers.map(({ name, type, definition, settings }) => [
+      name,
+      { type, kind: definition?.kind, settings: settings?.output },
+    ]),
+  );
+  for (const actor of workers) await actor.check?.({ ...context, readers: groupsByReader, actors });
 
   return supervisor({ name: ROOT, children: specsOf(declared, sources) });
 }

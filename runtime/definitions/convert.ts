@@ -102,13 +102,13 @@ function unprompted({ text, written, quoted }: Text): unknown {
 }
 
 function convertMap(place: Place, map: Mapping, findings: Findings): unknown {
-  const { type, entries = {}, rest, value: each } = unwrap(place.schema);
+  const { type, entries = {}, rest, value: each, keepsAllKeys } = unwrap(place.schema);
   const known = keysOf(place.schema);
   const checked = known ? checkKeys(map, known, "a setting here", place.path, findings) : map;
   findings.places.set(JSON.stringify(place.path), { ...place, value: checked });
   const pairs = checked.entries.map((entry) => {
     const { key, value } = entry;
-    if (!known && type !== "unknown" && DROPPED_KEYS.includes(key)) {
+    if (!known && !keepsAllKeys && type !== "unknown" && DROPPED_KEYS.includes(key)) {
       findings.add(entry, place.path, `${quote(key)} cannot be a key here. Choose another name.`);
     }
     const schema = (Object.hasOwn(entries, key) ? entries[key] : (each ?? rest)) ?? ANYTHING;

@@ -61,8 +61,10 @@ export async function checkModuleSettings(
   if (valid?.input === undefined) return { map: valid?.map ?? written.map };
   const check = (context: CheckContext) => {
     const { hasMqtt, hasHttp, readers } = context;
+    // Others' settings hold secrets, and functions that cannot cross to a worker.
+    const actors = new Map([...context.actors].map(([name, { type, kind }]) => [name, { type, kind }]));
     return ask(
-      ({ worker, id }) => worker.request("check", id, written, { hasMqtt, hasHttp, readers }),
+      ({ worker, id }) => worker.request("check", id, written, { hasMqtt, hasHttp, readers, actors }),
       context,
     );
   };

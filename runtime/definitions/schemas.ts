@@ -13,6 +13,8 @@ export interface Schema extends GenericSchema {
   items?: readonly Schema[];
   key?: string | Schema;
   value?: Schema;
+  /** A record that keeps the keys which valibot's own would drop. */
+  keepsAllKeys?: boolean;
   options?: readonly unknown[];
   literal?: unknown;
   requirement?: unknown;

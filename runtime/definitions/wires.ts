@@ -19,6 +19,12 @@ function canUse(sent: Types, consumed: Types): boolean {
   return (bothMain ? main(sent) : sent).some((type) => consumed.includes(type));
 }
 
+/** An actor's definition, with the events that its settings put to use. */
+function wiringOf({ definition, settings }: DeclaredWorker): ActorDefinition | undefined {
+  if (!definition?.wiresFor) return definition;
+  return settings && { ...definition, ...definition.wiresFor(settings.output) };
+}
+
 function emitted({ kind, consumes, emits }: ActorDefinition, received: Types): Types {
   if (kind !== "filter") return emits ?? [];
   return emits ? [...new Set([...emits, ...received.filter((type) => !consumes.includes(type))])] : received;
@@ -68,10 +74,12 @@ export function checkWires(sources: Sources, problems: Problems): void {
     trail.push({ receiver, source });
     const sent = source.senders.map(outputOf);
     trail.pop();
-    const consumed = receiver.definition?.consumes;
+    const { consumes: consumed, wiresFor } = wiringOf(receiver) ?? {};
     for (const [index, sender] of source.senders.entries()) {
       const types = sent[index];
       if (!types || !consumed || looping.has(receiver) || canUse(types, consumed)) continue;
+      // Its settings ask for each type, so a reader may be wired to it for its inputs alone.
+      if (wiresFor && (consumed.length === 0 || types.some((type) => consumed.includes(type)))) continue;
       const mismatch = `${describe(sender, source)} emits ${list(types)}, but ${receiver.type} needs ${list(consumed)}.`;
       problems.add(source.written, [...receiver.path, "from"], `${mismatch} ${remedy(types, consumed)}`);
       return undefined;
@@ -87,9 +95,14 @@ export function checkWires(sources: Sources, problems: Problems): void {
     }
     visiting.add(actor);
     const own = sources.get(actor) ?? [];
-    const received = together(own.map((source) => receivedFrom(source, actor)));
-    const { definition, from } = actor;
+    // A loop takes less stack than `map`, and a chain may be 1,000 actors long.
+    const parts: (Types | undefined)[] = [];
+    for (const source of own) parts.push(receivedFrom(source, actor));
+    const received = together(parts);
+    const { from } = actor;
+    const definition = wiringOf(actor);
     const complete = received && from && itemsOf(from.value).length === own.length;
+    if (complete) checkSupply(actor, received, problems);
     const known =
       definition && (complete || definition.kind !== "filter" || definition.consumes.length === 0);
     outputs.set(actor, known ? emitted(definition, received ?? []) : undefined);
@@ -107,14 +120,26 @@ function together(parts: (Types | undefined)[]): Types | undefined {
   return [...new Set(parts.flatMap((types) => types ?? []))];
 }
 
-function checkFrom({ definition, type, from, at, path }: DeclaredWorker, problems: Problems): void {
+/** An actor whose settings ask for a type of event must get it from somewhere. */
+function checkSupply(actor: DeclaredWorker, received: Types, problems: Problems): void {
+  const definition = wiringOf(actor);
+  if (!definition?.wiresFor || !actor.from) return;
+  for (const type of main(definition.consumes).filter((type) => !received.includes(type))) {
+    const message = `This ${actor.type} waits for ${type} events, and gets none. ${remedy(received, [type])}`;
+    problems.add(actor.from, [...actor.path, "from"], message);
+  }
+}
+
+function checkFrom(actor: DeclaredWorker, problems: Problems): void {
+  const { type, from, at, path } = actor;
+  const definition = wiringOf(actor);
   if (!definition) return;
   const wired = from !== undefined && itemsOf(from.value).length > 0;
   // A device is of use with no wire, even if it can take orders over one.
   const device = definition.kind === "reader" || definition.kind === "printer";
   if (definition.consumes.length === 0) {
     if (wired) problems.add(from, [...path, "from"], `${type} takes no events. Remove "from".`);
-  } else if (!wired && !device && !definition.findsSources) {
+  } else if (!wired && !device && !definition.fromOptional) {
     const message = `Nothing is wired to this ${type}. Add "from" with an actor that emits ${list(definition.consumes)}.`;
     problems.add(from ?? at, path, message);
   }

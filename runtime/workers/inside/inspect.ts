@@ -9,7 +9,7 @@ import { captureLog } from "./logs.ts";
 
 /** What the main thread knows of a module's definition. */
 export interface Outline
-  extends Pick<ActorDefinition, "kind" | "version" | "description" | "consumes" | "emits" | "findsSources"> {
+  extends Pick<ActorDefinition, "kind" | "version" | "description" | "consumes" | "emits" | "fromOptional"> {
   /** XState's own JSON description of the module's machine. */
   machine: unknown;
 }
@@ -30,9 +30,9 @@ export interface Found<Result> {
 export type Paths = Pick<CheckContext, "resolve">;
 
 function outlineOf(definition: ActorDefinition): Outline {
-  const { kind, version, description, consumes, emits, findsSources, logic } = definition;
+  const { kind, version, description, consumes, emits, fromOptional, logic } = definition;
   return JSON.parse(
-    JSON.stringify({ kind, version, description, consumes, emits, findsSources, machine: logic }),
+    JSON.stringify({ kind, version, description, consumes, emits, fromOptional, machine: logic }),
   );
 }
 
