@@ -1,9 +1,11 @@
-import { countReads, type WireEvent } from "../../actors/kit/events.ts";
+import { countReads, type Read, type WireEvent } from "../../actors/kit/events.ts";
 import type { ActorStatus, Coverage, Log } from "../../actors/kit/host.ts";
 import type { Exit, Incarnation } from "../../actors/kit/incarnation.ts";
+import { cutShort } from "../../actors/kit/reports.ts";
 import type { Table } from "../../actors/kit/storage.ts";
 import { type Letter, Mailbox } from "./mailbox.ts";
 import type { Nursery } from "./nursery.ts";
+import { withoutSecrets } from "./secrets.ts";
 import type { ChildSpec } from "./spec.ts";
 
 /** What one definition hands to the next. */
@@ -17,6 +19,16 @@ export interface Bond {
   onExit(exit: Exit): void;
   /** Whether the supervisor means to start it again. */
   isAwaited(): boolean;
+}
+
+/** Sees events pass. It is called in the midst of delivery, so it must neither throw nor emit. */
+export interface Observer {
+  emitted(cell: Cell, event: WireEvent): void;
+  /** The event was put in its mailbox, or passed over as of a type that it does not take. */
+  offered(cell: Cell, event: WireEvent, accepted: boolean): void;
+  took(cell: Cell, event: WireEvent): void;
+  filtered(cell: Cell, read: Read, reason: string): void;
+  overflowed(cell: Cell, event: WireEvent): void;
 }
 
 /** All of one actor that outlives its incarnations. */
@@ -48,7 +60,11 @@ export class Cell {
   /** Set by `host.listenTo`, in place of the spec's `from`. */
   listensTo: readonly string[] | undefined;
   coverage: Coverage | undefined;
-  lastCrash: ActorStatus["lastCrash"];
+  /** Set only while somebody looks. */
+  observer: Observer | undefined;
+  #lastCrash: ActorStatus["lastCrash"];
+  #cause: string | undefined;
+  /** The cause, fit to be shown. */
   #fault: string | undefined;
   #overflowing = false;
 
@@ -61,6 +77,7 @@ export class Cell {
       this.#overflowing = true;
       this.count("eventsDropped");
       this.count("readsDropped", countReads(event));
+      this.observer?.overflowed(this, event);
     });
   }
 
@@ -82,15 +99,33 @@ export class Cell {
       : "stopped";
   }
 
+  get fault(): string | undefined {
+    return this.#fault;
+  }
+
+  get lastCrash(): ActorStatus["lastCrash"] {
+    return this.#lastCrash;
+  }
+
+  set lastCrash(crash: ActorStatus["lastCrash"]) {
+    this.#lastCrash = crash && { time: crash.time, reason: this.fitToShow(crash.reason) };
+  }
+
+  /** Text that the actor made, without its secrets and of a bounded length. */
+  fitToShow(text: string, longest?: number): string {
+    return cutShort(withoutSecrets(String(text), this.spec), longest);
+  }
+
   count(counter: string, by = 1): void {
     this.counters.set(counter, (this.counters.get(counter) ?? 0) + by);
   }
 
   setFault(cause: string | undefined): void {
-    if (cause === this.#fault) return;
-    if (cause === undefined) this.log.info("Recovered.");
-    else this.log.warn(cause);
-    this.#fault = cause;
+    if (cause === this.#cause) return;
+    this.#cause = cause;
+    this.#fault = cause === undefined ? undefined : this.fitToShow(cause);
+    if (this.#fault === undefined) this.log.info("Recovered.");
+    else this.log.warn(this.#fault);
   }
 
   begin(life: Incarnation): void {
@@ -108,6 +143,7 @@ export class Cell {
     this.exited = true;
     this.receptive = false;
     this.coverage = undefined;
+    this.#cause = undefined;
     this.#fault = undefined;
     this.answers.clear();
     this.mailbox.hold();

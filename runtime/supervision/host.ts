@@ -55,7 +55,10 @@ export function createHost(
 
     count: (counter, by) => cell.count(counter, by),
     gauge: whileAlive((name, value) => cell.gauges.set(name, value)),
-    filtered: () => cell.count("readsFiltered"),
+    filtered: (read, reason) => {
+      cell.count("readsFiltered");
+      cell.observer?.filtered(cell, read, reason);
+    },
     fault: whileAlive((cause) => cell.setFault(cause)),
 
     table: (name) => store.table(cell.name, name),

@@ -1,7 +1,7 @@
 import { countReads, type WireEvent } from "../../actors/kit/events.ts";
 import type { Coverage } from "../../actors/kit/host.ts";
 import { messageOf } from "../../drivers/errors.ts";
-import type { Cell } from "./cell.ts";
+import type { Cell, Observer } from "./cell.ts";
 
 const ALL_TIME: Coverage = { since: -Infinity, until: Infinity };
 
@@ -14,6 +14,7 @@ export class Wiring {
   readonly #withMail = new Set<Cell>();
   #receivers = new Map<Cell, Cell[]>();
   #paths = new Map<Cell, Map<Cell, Cell[]>>();
+  #observer: Observer | undefined;
 
   get cells(): ReadonlyMap<string, Cell> {
     return this.#cells;
@@ -21,7 +22,13 @@ export class Wiring {
 
   add(cell: Cell): void {
     this.#cells.set(cell.name, cell);
+    cell.observer = this.#observer;
     this.rewire();
+  }
+
+  observe(observer: Observer | undefined): void {
+    this.#observer = observer;
+    for (const cell of this.#cells.values()) cell.observer = observer;
   }
 
   remove(cell: Cell): void {
@@ -38,11 +45,14 @@ export class Wiring {
   emit(sender: Cell, event: WireEvent): void {
     sender.count("eventsOut");
     sender.count("readsOut", countReads(event));
+    sender.observer?.emitted(sender, event);
     for (const receiver of this.receiversOf(sender)) this.post(receiver, event, sender);
   }
 
   post(receiver: Cell, event: WireEvent, sender: Cell): void {
-    if (!consumes(receiver, event) && !isFilter(receiver)) return;
+    const accepted = consumes(receiver, event) || isFilter(receiver);
+    receiver.observer?.offered(receiver, event, accepted);
+    if (!accepted) return;
     receiver.mailbox.put(event, sender.name);
     this.wake(receiver);
   }
@@ -88,6 +98,7 @@ export class Wiring {
       const { event } = cell.opened;
       cell.count("eventsIn");
       cell.count("readsIn", countReads(event));
+      cell.observer?.took(cell, event);
       const isConsumed = consumes(cell, event);
       if (isConsumed) cell.life?.send(event);
       else if (isFilter(cell)) this.emit(cell, event);

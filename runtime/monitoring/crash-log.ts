@@ -1,0 +1,64 @@
+import { type Crash, cutShort } from "../../actors/kit/reports.ts";
+import type { Table } from "../../actors/kit/storage.ts";
+import type { CrashReport } from "../supervision/crashes.ts";
+import type { Runtime } from "../supervision/runtime.ts";
+
+export const MOST_CRASHES = 100;
+const LONGEST_STACK = 2000;
+
+/** The latest crashes, on disk, and how far they have been published. It outlives the monitor's own crashes. */
+export class CrashLog {
+  readonly #runtime: Runtime;
+  readonly #rows: Table<Crash>;
+  readonly #marks: Table<number>;
+  #lastSeq: number;
+  #published: number;
+
+  constructor(runtime: Runtime, owner: string) {
+    const { store } = runtime.world;
+    this.#runtime = runtime;
+    this.#rows = store.table(owner, "crashes");
+    this.#marks = store.table(owner, "marks");
+    this.#published = this.#marks.get("published") ?? 0;
+    this.#lastSeq = this.recent()[0]?.seq ?? this.#published;
+    runtime.crashes.listen((report) => this.#add(report));
+  }
+
+  /** Newest first. */
+  recent(): Crash[] {
+    return this.#rows
+      .entries()
+      .map(([, crash]) => crash)
+      .reverse();
+  }
+
+  get nextToPublish(): Crash | undefined {
+    for (let seq = Math.max(this.#published, this.#lastSeq - MOST_CRASHES) + 1; seq <= this.#lastSeq; seq++) {
+      const crash = this.#rows.get(keyOf(seq));
+      if (crash) return crash;
+    }
+    return undefined;
+  }
+
+  published({ seq }: Crash): void {
+    this.#published = seq;
+    this.#marks.set("published", seq);
+  }
+
+  #add({ reason, stack, ...rest }: CrashReport): void {
+    const cell = this.#runtime.wiring.cells.get(rest.actor);
+    const seq = ++this.#lastSeq;
+    this.#rows.delete(keyOf(seq - MOST_CRASHES));
+    this.#rows.set(keyOf(seq), {
+      version: 1,
+      seq,
+      ...rest,
+      reason: cell?.fitToShow(reason) ?? cutShort(reason),
+      stack: stack && cell?.fitToShow(stack, LONGEST_STACK),
+    });
+  }
+}
+
+function keyOf(seq: number): string {
+  return String(seq).padStart(15, "0");
+}
