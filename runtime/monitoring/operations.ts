@@ -45,6 +45,8 @@ export const tailInput = v.strictObject({
 });
 
 const tailItem = v.union([
+  /** Comes first. */
+  v.object({ tailing: v.string(), side: v.picklist(["in", "out", "both"]) }),
   v.object({
     side: v.picklist(["in", "out"]),
     event: v.custom<WireEvent>(() => true),

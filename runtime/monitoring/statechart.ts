@@ -71,3 +71,14 @@ function nameOf(thing: unknown): string {
   if (typeof thing === "string") return thing.startsWith("xstate.") ? "(inline)" : thing;
   return typeof thing === "object" && thing !== null && "type" in thing ? String(thing.type) : "(inline)";
 }
+
+/** The ids behind a state's name, which leaves out the path to a parallel state's later regions: `a.x.on,y.off`. */
+export function activeIn(name: string, states: ChartState[]): string[] {
+  const active = new Set<string>();
+  for (const part of name.split(",")) {
+    const paths = [...[...active].reverse().map((above) => `${above}.${part}`), part];
+    const found = paths.map((path) => states.find(({ id }) => id === path)).find(Boolean);
+    for (const { id } of found ? states : []) if (`${found?.id}.`.startsWith(`${id}.`)) active.add(id);
+  }
+  return [...active];
+}

@@ -4,7 +4,7 @@ import { suggest } from "../../drivers/suggest.ts";
 import type { Cell } from "../supervision/cell.ts";
 import type { Wiring } from "../supervision/wiring.ts";
 import type { TailInput, TailItem } from "./operations.ts";
-import { speaks, type Tap } from "./taps.ts";
+import { type Opener, speaks } from "./taps.ts";
 
 /** A second. Batches of reads get only half, so that they cannot crowd out a `delta` or a `status`. */
 const ALLOWANCE = { events: 40, bytes: 64 * 1024 };
@@ -18,7 +18,7 @@ export function cellNamed(wiring: Wiring, name: string): Cell {
 }
 
 /** Checks what is asked for, and returns what makes the tap. It follows the name through restarts and swaps. */
-export function tail(wiring: Wiring, name: string, input: TailInput): (send: (item: TailItem) => void) => Tap {
+export function tail(wiring: Wiring, name: string, input: TailInput): Opener<TailItem> {
   const cell = cellNamed(wiring, name);
   if (cell.spec.role === "supervisor") {
     const children = cell.spec.children.map((child) => child.name).join(", ");
@@ -29,6 +29,7 @@ export function tail(wiring: Wiring, name: string, input: TailInput): (send: (it
   return (send) => {
     let spent = { events: 0, bytes: 0 };
     let skipped = { events: 0, reads: 0 };
+    send({ tailing: name, side: wanted });
 
     function show(side: "in" | "out", seen: Cell, event: WireEvent): void {
       if (seen.name !== name || (wanted !== side && wanted !== "both")) return;

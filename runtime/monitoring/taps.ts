@@ -16,6 +16,9 @@ export interface Tap extends Partial<Observer> {
   everySecond(): void;
 }
 
+/** Makes a tap that has been found valid, given where its items go. */
+export type Opener<Item> = (send: (item: Item) => void) => Tap;
+
 /** The open taps. While there is none, the wiring has no observer to call. */
 export class Taps implements Observer {
   readonly #runtime: Runtime;
