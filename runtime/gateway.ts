@@ -30,7 +30,8 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
   services.push(...(await printerServices(tree)));
   const { id, folder, data, outboxLimit, http, root } = tree;
   const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
-  const system = await startSystem({ id, folder, data, outboxLimit, http, mqtt, services, root, log });
+  const plan = { id, folder, data, outboxLimit, http, mqtt, services, root, log };
+  const system = await startSystem({ ...plan, monitor: { publishes: true, requests } });
   requests.add("api", tunnelTo(system.router, log));
   return system;
 }

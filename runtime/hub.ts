@@ -7,6 +7,7 @@ import * as v from "valibot";
 import api from "../actors/hub/api/actor.ts";
 import broker from "../actors/hub/broker/actor.ts";
 import { type BrokerPort, bind } from "../actors/hub/broker/bind.ts";
+import fleet from "../actors/hub/fleet/actor.ts";
 import ingest from "../actors/hub/ingest/actor.ts";
 import repository from "../actors/hub/store/actor.ts";
 import { REPOSITORY } from "../actors/hub/store/calls.ts";
@@ -40,6 +41,7 @@ export interface Hub extends System {
 
 const DEFAULT_BROKER = "127.0.0.1:1883";
 const INGEST = "ingest";
+const FLEET = "fleet";
 const POLL_MS = 5;
 
 /** Resolves once the hub answers queries and, with its own broker, takes batches. */
@@ -78,6 +80,7 @@ function hubTree(embedded: BrokerPort | undefined): SupervisorSpec {
         : []),
       worker({ name: INGEST, type: "hub.ingest", definition: ingest, settings: {} }),
       worker({ name: "epcis", type: "hub.epcis", definition: api, settings: {} }),
+      worker({ name: FLEET, type: "hub.fleet", definition: fleet, settings: {} }),
     ],
   });
 }
@@ -107,7 +110,7 @@ function isReady(actors: ActorStatus[], ownsBroker: boolean): boolean {
   const trouble = own.map(({ fault, lastCrash }) => fault ?? lastCrash?.reason).find(Boolean);
   if (trouble) throw new ReadpointError("unavailable", trouble);
   return own.every(({ name, state }) =>
-    name === INGEST ? state !== "offline" || !ownsBroker : state === "serving",
+    name === INGEST || name === FLEET ? state !== "offline" || !ownsBroker : state === "serving",
   );
 }
 

@@ -6,6 +6,7 @@ import { openLink } from "../drivers/link/open.ts";
 import { Router } from "./http/router.ts";
 import { type HttpFace, openHttp } from "./http/server.ts";
 import type { HttpSettings } from "./http/settings.ts";
+import { type MonitorOptions, monitorService } from "./monitoring/actor.ts";
 import type { MqttSettings } from "./mqtt/settings.ts";
 import { statusRoutes } from "./status-routes.ts";
 import { openStore, type Store } from "./store/store.ts";
@@ -22,6 +23,7 @@ export interface SystemPlan {
   mqtt?: { settings: MqttSettings; clientId: string; presence?: boolean };
   /** The runtime's own actors. They stand beside the root, so they stay up while it cools down. */
   services?: readonly ChildSpec[];
+  monitor?: MonitorOptions;
   root: SupervisorSpec;
   log: Log;
   clock?: Clock;
@@ -59,7 +61,8 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
     });
     for (const route of statusRoutes(id, runtime, store)) mount(route);
 
-    const children = [...(broker ? [broker.spec] : []), ...(plan.services ?? [])];
+    const monitor = http || broker ? [monitorService(runtime, plan.monitor ?? {})] : [];
+    const children = [...(broker ? [broker.spec] : []), ...monitor, ...(plan.services ?? [])];
     runtime.start(children.length > 0 ? [supervisor({ name: "_system", children }), plan.root] : [plan.root]);
 
     let stopping: Promise<void> | undefined;

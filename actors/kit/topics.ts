@@ -1,5 +1,6 @@
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import type { WireEvent } from "./events.ts";
+import type { ActorReport, Crash, Health } from "./reports.ts";
 
 /** Whether a gateway is connected. The broker publishes the one with the reason `lost`, as its last will. */
 export type Presence = { version: 1 } & (
@@ -11,6 +12,11 @@ export type Presence = { version: 1 } & (
 export interface Topics {
   /** Retained. */
   status: Presence;
+  /** Retained, and cleared when the actor is removed. */
+  [actor: `actors/${string}`]: ActorReport;
+  /** Retained. */
+  health: Health;
+  crashes: Crash;
   /** From the gateway: a `Batch` of epcis/sync-format.ts. */
   "sync/batch": Uint8Array;
   /** From the hub, after its commit: an `Ack` of epcis/sync-format.ts. */

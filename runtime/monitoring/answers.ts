@@ -10,7 +10,13 @@ import { supervisorMachine } from "../supervision/supervisor.ts";
 import { isRemote } from "../supervision/wiring.ts";
 import { Leases, leaseFields } from "./leases.ts";
 import { METRICS_TYPE, metricsOf } from "./metrics.ts";
-import { monitoringOperations, type Statechart, type TraceSummary, tailInput, traceInput } from "./operations.ts";
+import {
+  monitoringOperations,
+  type Statechart,
+  type TraceSummary,
+  tailInput,
+  traceInput,
+} from "./operations.ts";
 import type { Sources } from "./publisher.ts";
 import { activeIn, chartOf } from "./statechart.ts";
 import { tagMatcher } from "./tag-matcher.ts";
@@ -19,7 +25,11 @@ import { type Opener, Taps } from "./taps.ts";
 import { Trace } from "./trace.ts";
 
 const metricsOperations = {
-  getMetrics: { method: "GET", path: "/metrics", summary: "Health and every actor's figures, for Prometheus" },
+  getMetrics: {
+    method: "GET",
+    path: "/metrics",
+    summary: "Health and every actor's figures, for Prometheus",
+  },
 } as const;
 
 /** Until the host's incarnation ends. */
@@ -80,5 +90,10 @@ export function answer(host: Host, runtime: Runtime, sources: Sources, requests?
 function statechartOf(cell: Cell): Statechart {
   const { spec, life } = cell;
   const chart = chartOf(spec.role === "worker" ? spec.definition.logic : supervisorMachine);
-  return { actor: cell.name, active: life ? activeIn(life.state, chart.states) : [], standIn: isRemote(cell), ...chart };
+  return {
+    actor: cell.name,
+    active: life ? activeIn(life.state, chart.states) : [],
+    standIn: isRemote(cell),
+    ...chart,
+  };
 }

@@ -15,7 +15,10 @@ export function diskOf(folder: string): Health["disk"] {
 /** Of the first thermal zone, which on a Pi is the processor. */
 export function temperature(root = "/"): number | undefined {
   try {
-    const millidegrees = Number.parseInt(readFileSync(join(root, "sys/class/thermal/thermal_zone0/temp"), "utf8"), 10);
+    const millidegrees = Number.parseInt(
+      readFileSync(join(root, "sys/class/thermal/thermal_zone0/temp"), "utf8"),
+      10,
+    );
     return Number.isNaN(millidegrees) ? undefined : Math.round(millidegrees / 100) / 10;
   } catch {
     return undefined;

@@ -37,7 +37,11 @@ function ofProcess(id: string, health: Health): Family[] {
     ["memory_resident_bytes", "The process's resident memory.", memory.rss],
     ["memory_heap_bytes", "The main thread's heap in use.", memory.heap],
     ["memory_available_bytes", "Memory that the machine has to spare.", memory.available],
-    ["event_loop_lag_seconds", "The latest that a timer fired in the last minute or two.", eventLoop.lag / 1000],
+    [
+      "event_loop_lag_seconds",
+      "The latest that a timer fired in the last minute or two.",
+      eventLoop.lag / 1000,
+    ],
     ["event_loop_busy_ratio", "The share of time in which the event loop was at work.", eventLoop.busy],
     ["disk_free_bytes", "Free space where the data folder is.", disk?.free],
     ["disk_size_bytes", "All space where the data folder is.", disk?.total],
@@ -57,7 +61,11 @@ function ofOutboxes({ outbox, outboxes }: Health): Family[] {
     ["outbox_waiting_bytes", "Their size.", each(({ bytes }) => bytes)],
     ["outbox_oldest_timestamp_seconds", "When the oldest of them was queued.", queuedAt],
     ["outbox_dropped_total", "Events given up to stay within the limit.", each(({ dropped }) => dropped)],
-    ["outbox_set_aside_total", "Events that the receiver refused for good.", each(({ setAside }) => setAside)],
+    [
+      "outbox_set_aside_total",
+      "Events that the receiver refused for good.",
+      each(({ setAside }) => setAside),
+    ],
   ];
 }
 
@@ -80,7 +88,11 @@ function ofActors(actors: ActorStatus[]): Family[] {
     ],
   );
   return [
-    ["actor_info", "An actor's type and supervisor.", labelled(({ type, parent }) => ({ type, parent: parent ?? "" }))],
+    [
+      "actor_info",
+      "An actor's type and supervisor.",
+      labelled(({ type, parent }) => ({ type, parent: parent ?? "" })),
+    ],
     ["actor_state", "The state that an actor is in.", labelled(({ state }) => ({ state }))],
     ["actor_troubled", "1 while it has a fault or is being restarted.", each(isTroubled)],
     ["actor_restarts_total", "Restarts by its supervisor.", each(({ restarts }) => restarts)],
@@ -109,5 +121,7 @@ function labelsOf(labels: Sample[0]): string {
 }
 
 function numeral(value: number): string {
-  return String(value).replace(/^Infinity/, "+Inf").replace("-Infinity", "-Inf");
+  return String(value)
+    .replace(/^Infinity/, "+Inf")
+    .replace("-Infinity", "-Inf");
 }

@@ -1,8 +1,8 @@
 // Monitoring over HTTP. Clients load this file too.
 import * as v from "valibot";
+import type { WireEvent } from "../../actors/kit/events.ts";
 import type { Operations } from "../../actors/kit/operations.ts";
 import { crashReport, healthReport } from "../../actors/kit/reports.ts";
-import type { WireEvent } from "../../actors/kit/events.ts";
 
 const names = v.array(v.string());
 

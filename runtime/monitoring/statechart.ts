@@ -56,7 +56,8 @@ function eventName(type: string, node: AnyStateNode): string | undefined {
 
 /** XState keeps the operands of `not`, `and` and `or` on the guard. */
 function guardName(guard: unknown): string {
-  if (typeof guard !== "function" || !("guards" in guard) || !Array.isArray(guard.guards)) return nameOf(guard);
+  if (typeof guard !== "function" || !("guards" in guard) || !Array.isArray(guard.guards))
+    return nameOf(guard);
   const operator = "check" in guard && typeof guard.check === "function" ? guard.check.name : "";
   const word = /^check(Not|And|Or)$/.exec(operator)?.[1]?.toLowerCase() ?? guard.name;
   return `${word}(${guard.guards.map(guardName).join(", ")})`;

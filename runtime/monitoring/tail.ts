@@ -22,7 +22,10 @@ export function tail(wiring: Wiring, name: string, input: TailInput): Opener<Tai
   const cell = cellNamed(wiring, name);
   if (cell.spec.role === "supervisor") {
     const children = cell.spec.children.map((child) => child.name).join(", ");
-    throw new ReadpointError("invalid", `${name} is a supervisor, and has no events. Name one of: ${children}.`);
+    throw new ReadpointError(
+      "invalid",
+      `${name} is a supervisor, and has no events. Name one of: ${children}.`,
+    );
   }
   const wanted = input.side ?? (speaks(cell) ? "out" : "in");
 
@@ -40,7 +43,8 @@ export function tail(wiring: Wiring, name: string, input: TailInput): Opener<Tai
         spent.events += 1;
         if (spent.bytes + bytes <= ALLOWANCE.bytes) {
           spent.bytes += bytes;
-          return send(item);
+          send(item);
+          return;
         }
       }
       skipped.events += 1;

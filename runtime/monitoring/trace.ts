@@ -41,7 +41,12 @@ export class Trace implements Tap {
   #second = 0;
   #lastSent: string | undefined;
 
-  constructor(wiring: Wiring, epc: string, matches: (read: Read) => boolean, send: (summary: TraceSummary) => void) {
+  constructor(
+    wiring: Wiring,
+    epc: string,
+    matches: (read: Read) => boolean,
+    send: (summary: TraceSummary) => void,
+  ) {
     this.#wiring = wiring;
     this.#epc = epc;
     this.#matches = matches;
@@ -119,8 +124,10 @@ export class Trace implements Tap {
     const { spell } = tally;
     const shown = (reason: string): string => cell.fitToShow(reason, LONGEST_REASON);
     if (spell.crash !== undefined) return ["crashed", `crashed over it: ${shown(spell.crash)}`];
-    if (spell.overflowed) return ["overflowed", `dropped it: the mailbox is full, and the actor is ${cell.state}`];
-    if (tally.waiting > 0 && !cell.receptive) return ["waiting", `has it in the mailbox, and is ${cell.state}`];
+    if (spell.overflowed)
+      return ["overflowed", `dropped it: the mailbox is full, and the actor is ${cell.state}`];
+    if (tally.waiting > 0 && !cell.receptive)
+      return ["waiting", `has it in the mailbox, and is ${cell.state}`];
     if (spell.reasons.size > 0) {
       const reasons = [...spell.reasons].map(shown).sort().join("; ");
       return ["filtered", `${spell.out > 0 ? "dropped some of its reads" : "dropped it"}: ${reasons}`];

@@ -25,7 +25,11 @@ const summary = v.object({
   incomplete: v.optional(v.boolean()),
 });
 
-const detail = v.object({ ...summary.entries, health: v.optional(healthReport), actors: v.array(actorReport) });
+const detail = v.object({
+  ...summary.entries,
+  health: v.optional(healthReport),
+  actors: v.array(actorReport),
+});
 
 export const fleetOperations = {
   listGateways: {

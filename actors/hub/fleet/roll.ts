@@ -20,7 +20,7 @@ export const LIMITS = {
   bytes: 128 * 2 ** 20,
   messageBytes: 128 * 2 ** 10,
 };
-const ID = /^[\w.-]{1,64}$/;
+const ID = /^[A-Za-z0-9][\w.-]{0,63}$/;
 
 export function filtersFor(gateway = "+"): string[] {
   return (["status", "health", "actors/+"] as const).map((name) => topicOf(gateway, name));
@@ -121,7 +121,9 @@ export class Roll {
     const { state, lastSeen, revision, incomplete } = entry;
     const online = state === "online";
     const health: GatewayDetail["health"] = entry.health && JSON.parse(entry.health);
-    const actors = [...entry[which].keys()].map((level): ActorReport => JSON.parse(entry.actors.get(level) ?? ""));
+    const actors = [...entry[which].keys()].map(
+      (level): ActorReport => JSON.parse(entry.actors.get(level) ?? ""),
+    );
     const standing = { id, online, reason: online ? undefined : state, lastSeen, revision, incomplete };
     return { summary: summaryOf(standing, health, actors), health, actors };
   }
@@ -183,7 +185,10 @@ export class Roll {
   }
 }
 
-function parsed<Schema extends v.GenericSchema>(schema: Schema, payload: Buffer): v.InferOutput<Schema> | undefined {
+function parsed<Schema extends v.GenericSchema>(
+  schema: Schema,
+  payload: Buffer,
+): v.InferOutput<Schema> | undefined {
   try {
     return v.parse(schema, JSON.parse(payload.toString()), { abortEarly: true });
   } catch {

@@ -5,7 +5,11 @@ const MOST_FAULTS = 5;
 
 type Standing = Pick<GatewaySummary, "id" | "online" | "reason" | "lastSeen" | "revision" | "incomplete">;
 
-export function summaryOf(standing: Standing, health: Health | undefined, actors: ActorReport[]): GatewaySummary {
+export function summaryOf(
+  standing: Standing,
+  health: Health | undefined,
+  actors: ActorReport[],
+): GatewaySummary {
   const troubled = actors.filter(isTroubled);
   const faults = [
     ...(health?.storeFault ? [{ cause: health.storeFault }] : []),
@@ -29,7 +33,10 @@ export function troubleOf({ fault, state, lastCrash }: ActorReport): string {
 
 function droppedBy({ drops, outbox, outboxes = {} }: Health): number {
   const queues = [outbox ?? [], Object.values(outboxes)].flat();
-  return queues.reduce((all, { dropped, setAside }) => all + dropped + setAside, drops.events + drops.setAside);
+  return queues.reduce(
+    (all, { dropped, setAside }) => all + dropped + setAside,
+    drops.events + drops.setAside,
+  );
 }
 
 /** Parents before their children, and children in start order. One whose parent is unknown counts as a root. */
