@@ -1,21 +1,31 @@
 import type { ActorStatus } from "../../actors/kit/host.ts";
+import { aligned } from "./terminal.ts";
+
+type Drawn = Pick<ActorStatus, "name" | "type" | "state" | "parent" | "from">;
 
 /** The supervision tree as text: one line an actor, with its type, state and wires. */
-export function drawTree(actors: readonly ActorStatus[]): string {
-  const rows: string[][] = [];
-  const addBelow = (parent: string | null, indent: string): void => {
-    const children = actors.filter((actor) => actor.parent === parent);
-    for (const actor of children) {
-      const isLast = actor === children.at(-1);
-      const [branch, stem] = parent === null ? ["", ""] : isLast ? ["└─ ", "   "] : ["├─ ", "│  "];
-      const wires = actor.from.length > 0 ? `← ${actor.from.join(", ")}` : "";
-      rows.push([indent + branch + actor.name, actor.type, actor.state, wires]);
-      addBelow(actor.name, indent + stem);
-    }
-  };
-  addBelow(null, "");
+export function drawTree(actors: readonly Drawn[]): string {
+  const rows = branches(actors).map(([label, actor]) => [label, actor.type, actor.state, wiresOf(actor)]);
+  return aligned(rows)
+    .map((line) => `  ${line}`)
+    .join("\n");
+}
 
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const align = (row: string[]): string => row.map((cell, column) => cell.padEnd(widthOf(column))).join("  ");
-  return rows.map((row) => `  ${align(row)}`.trimEnd()).join("\n");
+export function wiresOf({ from }: Drawn): string {
+  return from.length > 0 ? `← ${from.join(", ")}` : "";
+}
+
+/** Each actor with its name drawn on its branch, from the top down. One whose parent is missing is a root. */
+export function branches<Actor extends Drawn>(actors: readonly Actor[]): [label: string, actor: Actor][] {
+  const names = new Set(actors.map(({ name }) => name));
+  const below = (parent: Actor, indent: string): [string, Actor][] =>
+    actors
+      .filter((actor) => actor.parent === parent.name)
+      .flatMap((actor, index, { length }) => {
+        const [branch, stem] = index === length - 1 ? ["└─ ", "   "] : ["├─ ", "│  "];
+        return [[indent + branch + actor.name, actor], ...below(actor, indent + stem)];
+      });
+  return actors
+    .filter(({ parent }) => parent === null || !names.has(parent))
+    .flatMap((root) => [[root.name, root], ...below(root, "")]);
 }
