@@ -7,7 +7,7 @@ import type { Failure } from "./peer.ts";
 export const MIB = 2 ** 20;
 export const DEFAULT_HEAP = 64 * MIB;
 
-export const BEAT_MS = 250;
+export const BEAT_MS = 200;
 /** How long a worker may go without yielding, in milliseconds. */
 export const PATIENCE = { booting: 60_000, loading: 5000, running: 2000 } as const;
 
@@ -52,7 +52,7 @@ export function inMib(bytes: number): string {
   return `${Math.round(bytes / MIB)}MiB`;
 }
 
-export function outOfMemory(what: "heap" | "Buffers", heap: number): Error {
+export function outOfMemory(what: "heap" | "Buffers" | "heap or Buffers", heap: number): Error {
   return new Error(
     `It ran out of memory: its ${what} grew past ${inMib(heap)}. Look for a leak, or raise its "heap".`,
   );

@@ -13,6 +13,11 @@ const MOST_INBOUND = 32 * MIB;
 const GRACE_MS = 250;
 /** V8's default of 48 would be most of a small module's memory. */
 const YOUNG_MIB = 6;
+/**
+ * V8's own limit must stay out of reach. An array or a Map that grows past it by more than 16 MiB at once aborts
+ * the whole process. So the worker checks its heap whenever it yields, and the watchdog while it does not.
+ */
+const HEADROOM_MIB = 1024;
 
 export interface ThreadOptions {
   role: WorkerData["role"];
@@ -26,7 +31,10 @@ function startWorker(workerData: WorkerData): Worker {
   const options = {
     workerData,
     transferList: [workerData.port, workerData.answers],
-    resourceLimits: { maxOldGenerationSizeMb: workerData.heap / MIB, maxYoungGenerationSizeMb: YOUNG_MIB },
+    resourceLimits: {
+      maxOldGenerationSizeMb: (2 * workerData.heap) / MIB + HEADROOM_MIB,
+      maxYoungGenerationSizeMb: YOUNG_MIB,
+    },
     execArgv: [],
   };
   if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("worker.js", import.meta.url), options);
@@ -57,7 +65,7 @@ export class Thread<Far extends Services<Far>> {
     Atomics.store(slots, SLOT.patience, PATIENCE.booting);
     const { prefixes } = defaults;
     this.#worker = startWorker({ role, heap, slots, prefixes, port: calls.port2, answers: answers.port2 });
-    this.#stopWatching = watch(slots, heap, (error) => this.#die(error));
+    this.#stopWatching = watch(this.#worker, slots, heap, (error) => this.#die(error));
     this.#port.on("message", (packet: Packet) => this.#take(packet));
     this.#worker.on("exit", (code) => this.#die(new Error(`It called process.exit(${code}).`)));
     this.#worker.on("error", (error) =>

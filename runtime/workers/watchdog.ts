@@ -1,42 +1,48 @@
+import type { Worker } from "node:worker_threads";
 import type { Cancel } from "../../drivers/clock.ts";
 import { BEAT_MS, MIB, outOfMemory, SLOT } from "./protocol.ts";
 
+/** A loop can take hundreds of MiB a second. */
+const TICK_MS = 50;
 /** What the rest of the process may grow by while a worker is busy, without the worker being blamed. */
-const OTHERS_GROWTH = 64 * MIB;
+const OTHERS_GROWTH = 32 * MIB;
 
 /**
- * Finds a worker that has stopped yielding. Time counts only as far as this thread saw it pass, so a stall of
- * the main thread or the whole machine counts as one tick. It runs on real time, as the worker does.
+ * Finds a worker that has stopped yielding, and so cannot check itself. Time counts only as far as this thread
+ * saw it pass: a stall of the main thread or the whole machine counts as one beat. It runs on real time, as the
+ * worker does.
  */
-export function watch(slots: Int32Array, heap: number, onStuck: (error: Error) => void): Cancel {
+export function watch(
+  worker: Worker,
+  slots: Int32Array,
+  heap: number,
+  onStuck: (error: Error) => void,
+): Cancel {
   const look = () => ({
     at: performance.now(),
     beats: Atomics.load(slots, SLOT.beats),
     excused: Atomics.load(slots, SLOT.excused),
+    idle: worker.performance.eventLoopUtilization().idle,
+    rss: process.memoryUsage.rss(),
   });
-  let last = look();
+  let now = look();
   let stuckFor = 0;
-  let rssWhenStuck: number | undefined;
+  let rssWhenFree = now.rss;
 
   const timer = setInterval(() => {
-    const before = last;
-    last = look();
-    if (last.beats !== before.beats) {
-      stuckFor = 0;
-      rssWhenStuck = undefined;
-      return;
-    }
-    const excused = (last.excused - before.excused) | 0;
-    stuckFor += Math.min(Math.max(last.at - before.at - excused, 0), BEAT_MS);
+    const before = now;
+    now = look();
+    const hasBeaten = now.beats !== before.beats;
+    const excused = (now.excused - before.excused) | 0;
+    stuckFor = hasBeaten ? 0 : stuckFor + Math.min(Math.max(now.at - before.at - excused, 0), BEAT_MS);
+    if (hasBeaten || now.beats === 0 || now.idle > before.idle) rssWhenFree = now.rss;
+
     const patience = Atomics.load(slots, SLOT.patience);
-    // A loop that fills typed arrays never reaches the worker's own check, and would not leave us the time.
-    const rss = process.memoryUsage.rss();
-    rssWhenStuck ??= rss;
-    if (last.beats > 0 && rss - rssWhenStuck > 2 * heap + OTHERS_GROWTH) {
-      onStuck(outOfMemory("Buffers", heap));
+    if (now.rss - rssWhenFree > 2 * heap + OTHERS_GROWTH) {
+      onStuck(outOfMemory("heap or Buffers", heap));
     } else if (stuckFor >= patience) {
       onStuck(new Error(`It did not yield for ${patience / 1000} s. Look for an endless loop.`));
     }
-  }, BEAT_MS).unref();
+  }, TICK_MS).unref();
   return () => clearInterval(timer);
 }

@@ -61,10 +61,12 @@ async function measure(folder) {
   runtime.start([supervisor({ name: ROOT, children: ends })]);
 
   const pauses = [];
+  const load = (edition) => loadBundle(bundle.replace("EDITION", String(edition)));
+  let next = load(1);
   for (let edition = 1; edition <= SWAPS; edition++) {
-    const code = bundle.replace("EDITION", String(edition));
-    const settings = { code, input: {}, heap: DEFAULT_HEAP };
-    const definition = await loadBundle(code);
+    const definition = await next;
+    if (edition < SWAPS) next = load(edition + 1);
+    const settings = { code: definition.code, input: {}, heap: DEFAULT_HEAP };
     const mine = worker({ name: "mine", type: "./mine.ts", definition, settings, from: ["door"] });
     const began = performance.now();
     await swap(runtime, supervisor({ name: ROOT, children: [...ends, mine] }));

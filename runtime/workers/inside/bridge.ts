@@ -30,7 +30,7 @@ export class Bridge<Main extends Services<Main>> {
     this.#checkMemory = guardMemory(data.heap, (error) => this.fail(error));
     const fail = (error: unknown): void => this.fail(error);
     process.on("uncaughtException", fail).on("unhandledRejection", fail);
-    setInterval(() => this.#beat(), BEAT_MS / 2).unref();
+    setInterval(() => this.#beat(), BEAT_MS).unref();
     this.allow(PATIENCE.loading);
     data.port.on("close", () => this.#closed.abort());
     data.port.on("message", (message: Uint8Array) => {

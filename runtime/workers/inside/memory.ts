@@ -13,8 +13,8 @@ function collectGarbage(): void {
 }
 
 /**
- * V8's limit leaves out Buffers, and gives way to a `--max-old-space-size` for the whole process. Returns a check
- * of both, which also runs after each MiB of new Buffers. It throws what it has told `onExcess`.
+ * Returns a check of the heap and of the Buffers beside it, which also runs after each MiB of new Buffers. It
+ * throws what it has told `onExcess`.
  */
 export function guardMemory(limit: number, onExcess: (error: Error) => void): () => void {
   function excess(): "heap" | "Buffers" | undefined {

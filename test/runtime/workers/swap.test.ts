@@ -45,8 +45,13 @@ const SMALL = 32 * 2 ** 20;
 const FAULTS = {
   "throws on the 100th event": [onHundredth('throw new Error("one too many");'), /^one too many$/],
   "loops forever": [onHundredth("for (;;);"), /did not yield for 2 s/],
-  "fills its heap": [
-    { ...onHundredth("for (const all = []; ; ) all.push(new Array(1e4).fill(1.5));"), heap: SMALL },
+  // V8's own limit would abort the process over this one.
+  "grows one array without end": [
+    onHundredth("for (const all = []; ; ) all.push(1.5);"),
+    /heap or Buffers grew past 64MiB/,
+  ],
+  "leaks objects slowly": [
+    { top: "const all = [];", onEvent: "all.push(new Array(1e5).fill(1.5));", heap: SMALL },
     /its heap grew past 32MiB/,
   ],
   "hoards Buffers": [
