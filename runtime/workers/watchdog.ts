@@ -38,9 +38,11 @@ export function watch(
     if (hasBeaten || now.beats === 0 || now.idle > before.idle) rssWhenFree = now.rss;
 
     const patience = Atomics.load(slots, SLOT.patience);
-    if (now.rss - rssWhenFree > 2 * heap + OTHERS_GROWTH) {
+    const isStuck = stuckFor >= patience;
+    // Until it counts as stuck, leave room for its garbage.
+    if (now.rss - rssWhenFree > (isStuck ? heap : 2 * heap + OTHERS_GROWTH)) {
       onStuck(outOfMemory("heap or Buffers", heap));
-    } else if (stuckFor >= patience) {
+    } else if (isStuck) {
       onStuck(new Error(`It did not yield for ${patience / 1000} s. Look for an endless loop.`));
     }
   }, TICK_MS).unref();
