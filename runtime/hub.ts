@@ -28,6 +28,8 @@ export interface HubOptions {
   broker?: string;
   /** The URL of an outside broker, to use instead. */
   mqtt?: string;
+  /** The URL of a PostgreSQL database, to use instead of a SQLite file in the data folder. */
+  db?: string;
   /** What HTTP clients must send. Needed when `listen` is not loopback. */
   token?: string;
   log: Log;
@@ -58,7 +60,7 @@ export async function startHub(options: HubOptions): Promise<Hub> {
       settings: settingsFrom(mqttSettings, { url }),
       clientId: `hub-${randomBytes(8).toString("hex")}`,
     },
-    root: hubTree(embedded),
+    root: hubTree(embedded, options.db),
     log: options.log,
   });
   try {
@@ -70,11 +72,11 @@ export async function startHub(options: HubOptions): Promise<Hub> {
   return { ...system, url: String(system.url), brokerUrl: parseBrokerUrl(url).label };
 }
 
-function hubTree(embedded: BrokerPort | undefined): SupervisorSpec {
+function hubTree(embedded: BrokerPort | undefined, url: string | undefined): SupervisorSpec {
   return supervisor({
     name: ROOT,
     children: [
-      worker({ name: REPOSITORY, type: "hub.repository", definition: repository, settings: {} }),
+      worker({ name: REPOSITORY, type: "hub.repository", definition: repository, settings: { url } }),
       ...(embedded
         ? [worker({ name: "broker", type: "hub.broker", definition: broker, settings: embedded })]
         : []),
@@ -104,9 +106,10 @@ async function chooseBroker({ broker, mqtt }: HubOptions): Promise<{ url: string
   return { url: `mqtt://${describeAddress({ kind: "tcp", ...embedded })}`, embedded };
 }
 
-/** Throws what keeps the hub's own actors from starting. An outside broker may come later. */
+/** Throws what keeps the hub's own actors from starting. An outside broker or database may come later. */
 function isReady(actors: ActorStatus[], ownsBroker: boolean): boolean {
   const own = actors.filter(({ parent }) => parent === ROOT);
+  if (own.some(({ name, state }) => name === REPOSITORY && state === "absent")) return true;
   const trouble = own.map(({ fault, lastCrash }) => fault ?? lastCrash?.reason).find(Boolean);
   if (trouble) throw new ReadpointError("unavailable", trouble);
   return own.every(({ name, state }) =>

@@ -1,7 +1,7 @@
 import { type HubOptions, startHub } from "../hub.ts";
 import { serve } from "./serve.ts";
 
-type Flags = Pick<HubOptions, "listen" | "data" | "broker" | "mqtt" | "token">;
+type Flags = Pick<HubOptions, "listen" | "data" | "broker" | "mqtt" | "db" | "token">;
 
 export default function hub(flags: Flags): Promise<void> {
   return serve(async (log) => {

@@ -123,6 +123,7 @@ program
   .option("--data <folder>", "where events are stored", "hub-data")
   .option("--broker <address>", "where the embedded broker listens (default: 127.0.0.1:1883)")
   .addOption(new Option("--mqtt <url>", "use this broker instead").env("READPOINT_MQTT").conflicts("broker"))
+  .addOption(new Option("--db <url>", "store events in this PostgreSQL database").env("READPOINT_DB"))
   .addOption(new Option("--token <token>", "what HTTP clients must send").env("READPOINT_TOKEN"))
   .action(lazily(() => import("./hub.ts")));
 

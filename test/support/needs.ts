@@ -1,5 +1,5 @@
 // Test options that skip, with the reason, where something is missing. With CI=true they fail instead.
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 const vectors = process.env.READPOINT_VECTORS;
@@ -8,7 +8,16 @@ export function vector(...path) {
   return join(vectors ?? "", ...path);
 }
 
+/** Debian keeps PostgreSQL's programs off the path, in a folder for each version. */
+export function postgresProgram(name) {
+  const root = "/usr/lib/postgresql";
+  const newestFirst = existsSync(root) ? readdirSync(root).sort((a, b) => b - a) : [];
+  const folder = newestFirst.map((it) => join(root, it, "bin")).find((it) => existsSync(join(it, "initdb")));
+  return folder && join(folder, name);
+}
+
 export function program(name) {
+  if (name === "postgres") return postgresProgram(name);
   const folders = [...process.env.PATH.split(delimiter), "/usr/sbin"];
   return folders.map((folder) => join(folder, name)).find(existsSync);
 }

@@ -1,6 +1,7 @@
 // Gateways and hubs as whole processes.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { databaseUrl } from "./databases.ts";
 import { readpoint } from "./processes.ts";
 import { freePort, scratch } from "./scratch.ts";
 import { until } from "./wait.ts";
@@ -52,7 +53,9 @@ export async function gateway(t, yaml, { id = "dock-1", folder = scratch(), file
 /** With its own broker, unless `args` say otherwise. */
 export async function hub(t, args) {
   const [port, brokerPort] = [await freePort(), await freePort()];
-  const where = ["--listen", `127.0.0.1:${port}`, "--data", scratch()];
+  const data = scratch();
+  const db = await databaseUrl(t, data);
+  const where = ["--listen", `127.0.0.1:${port}`, "--data", data, ...(db ? ["--db", db] : [])];
   const url = `http://127.0.0.1:${port}`;
   const self = await service(t, ["hub", ...where, ...(args ?? ["--broker", `127.0.0.1:${brokerPort}`])], url);
 
@@ -68,7 +71,7 @@ export async function hub(t, args) {
   }
   const events = async (query) =>
     (await pages(query)).flatMap((page) => page.epcisBody.queryResults.resultsBody.eventList);
-  return Object.assign(self, { broker: `mqtt://127.0.0.1:${brokerPort}`, pages, events });
+  return Object.assign(self, { data, db, broker: `mqtt://127.0.0.1:${brokerPort}`, pages, events });
 }
 
 /** The hex and identity of SGTIN-96 number `serial` of one product. */

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { defineActor } from "../../kit/define-actor.ts";
+import { about, secret } from "../../kit/settings.ts";
 import { resourceMachine } from "../resource.ts";
 import { answerFor } from "./calls.ts";
 import { createRepository } from "./repository.ts";
@@ -9,10 +10,14 @@ export default defineActor({
   kind: "service",
   version: 1,
   description: "Keeps the hub's events, and answers the other actors' calls for them.",
-  settings: v.strictObject({}),
+  settings: v.strictObject({
+    url: about("The PostgreSQL database. Without one, a SQLite file in the data folder.", v.optional(secret)),
+  }),
   consumes: [],
-  logic: resourceMachine(async (host) => {
-    const database = await openSqlite(host.dataFolder);
+  logic: resourceMachine<{ url?: string }>(async (host, { url }, lost) => {
+    const database = url
+      ? await (await import("./postgres.ts")).openPostgres(url, lost)
+      : await openSqlite(host.dataFolder);
     answerFor(createRepository(database, host.clock), host);
     return database.close;
   }),

@@ -8,7 +8,10 @@ export interface Sql {
 }
 
 export interface Database extends Sql {
-  /** Commits, durably, when `work` resolves. No other caller sees its writes before that. */
+  /**
+   * Commits, durably, when `work` resolves. No other caller sees its writes before that.
+   * Transactions take turns, across all processes. In PostgreSQL, a statement that fails dooms its transaction.
+   */
   transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
   close(): Promise<void>;
 }
@@ -37,6 +40,21 @@ export function joined(operator: "AND" | "OR", conditions: readonly Condition[])
   return {
     text: conditions.map(({ text }) => `(${text})`).join(` ${operator} `),
     values: conditions.flatMap(({ values }) => values),
+  };
+}
+
+/** PostgreSQL refuses text with a NUL, and SQLite may cut it there. Store such text as JSON to keep it. */
+export function withoutNul(value: SqlValue): SqlValue {
+  return typeof value === "string" && value.includes("\0") ? value.replaceAll("\0", "\ufffd") : value;
+}
+
+/** Returns a function that runs the work it is given one piece after another. */
+export function takeTurns(): <Result>(work: () => Result | Promise<Result>) => Promise<Result> {
+  let lastTurn: Promise<unknown> = Promise.resolve();
+  return (work) => {
+    const turn = lastTurn.then(work);
+    lastTurn = turn.catch(() => {});
+    return turn;
   };
 }
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { openDatabase } from "../../../drivers/sqlite.ts";
 import { migrations } from "./migrations.ts";
-import type { Database, Dialect, Sql, SqlValue } from "./sql.ts";
+import { type Database, type Dialect, type Sql, type SqlValue, takeTurns, withoutNul } from "./sql.ts";
 
 const FILE = "epcis.sqlite";
 
@@ -23,16 +23,11 @@ export async function openSqlite(folder: string): Promise<Database> {
 
   const sql: Sql = {
     query: async <Row>(text: string, values: readonly SqlValue[] = []) =>
-      connection.prepare<Row>(text).all(...values),
+      connection.prepare<Row>(text).all(...values.map(withoutNul)),
   };
 
   // There is one connection, so callers take turns: a query must not see half of a transaction.
-  let lastTurn: Promise<unknown> = Promise.resolve();
-  function inTurn<Result>(work: () => Result | Promise<Result>): Promise<Result> {
-    const turn = lastTurn.then(work);
-    lastTurn = turn.catch(() => {});
-    return turn;
-  }
+  const inTurn = takeTurns();
 
   async function transact<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
     connection.exec("BEGIN IMMEDIATE");

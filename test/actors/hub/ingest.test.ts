@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { test } from "node:test";
 import { decodeAck, encodeBatch, packEvent } from "../../../actors/epcis/sync-format.ts";
 import ingest from "../../../actors/hub/ingest/actor.ts";
 import { MOST_WAITING } from "../../../actors/hub/ingest/backlog.ts";
 import { harness } from "../../../actors/kit/harness.ts";
+import { testOnBoth as test } from "../../support/databases.ts";
+import { until } from "../../support/wait.ts";
 import { batchOf, item, openRepository, sighting } from "./support.ts";
 
 /** The ingest actor over a real database. `gate` runs before each commit, to hold it up or fail it. */
@@ -40,7 +41,15 @@ async function start(t) {
   };
   const actor = harness(ingest, {}, { mqtt, host: { call } });
   t.after(() => actor.stop());
-  return Object.assign(rig, { actor });
+  /** PostgreSQL answers in real time, which the fake clock does not wait for. */
+  async function advance(ms) {
+    await actor.advance(ms);
+    while (actor.state === "committing" || actor.state === "gathering") {
+      await until("the commit", () => actor.state !== "committing");
+      await actor.advance(10);
+    }
+  }
+  return Object.assign(rig, { actor, advance });
 }
 
 const one = (seq, sender) => batchOf(seq, [sighting(item(seq))], sender);
@@ -54,6 +63,7 @@ test("the ack follows the commit, even across a request to stop", async (t) => {
   const drained = hub.actor.drain();
   assert.deepEqual([hub.actor.state, hub.acks], ["committing", []]);
   release();
+  await until("the ack", () => hub.acks.length);
   assert.equal(await drained, true);
   assert.deepEqual(hub.acks, [
     { topic: "readpoint/dock-1/sync/ack", outbox: "0a0b", first: 1, count: 1, refused: [] },
@@ -65,12 +75,12 @@ test("a failed commit is not acknowledged, and the resend is stored", async (t) 
   const hub = await start(t);
   hub.gate = () => Promise.reject(new Error("disk is full"));
   hub.receive(one(1));
-  await hub.actor.advance(100);
+  await hub.advance(100);
   assert.deepEqual(hub.acks, []);
   assert.match(hub.actor.fault, /disk is full/);
   hub.gate = () => {};
   hub.receive(one(1));
-  await hub.actor.advance(1100);
+  await hub.advance(1100);
   assert.deepEqual([hub.acks.length, hub.actor.counters.stored, hub.actor.fault], [1, 1, undefined]);
 });
 
@@ -78,11 +88,11 @@ test("a batch whose ack was lost is acknowledged again and stored once", async (
   const hub = await start(t);
   hub.receive(one(1));
   hub.connect(false);
-  await hub.actor.advance(100);
+  await hub.advance(100);
   assert.deepEqual([hub.actor.state, hub.actor.counters.lostAcks], ["offline", 1]);
   hub.connect(true);
   hub.receive(one(1));
-  await hub.actor.advance(100);
+  await hub.advance(100);
   assert.deepEqual([hub.acks.length, hub.actor.counters.stored, hub.actor.counters.repeats], [1, 1, 1]);
 });
 
@@ -92,7 +102,7 @@ test("bad events are refused in every ack, and the rest are stored", async (t) =
   const batch = encodeBatch({ gateway: "dock-1", outbox: "a", first: 1, events: [...events, Buffer.of(0)] });
   for (const attempt of [0, 1]) {
     hub.receive(batch);
-    await hub.actor.advance(100);
+    await hub.advance(100);
     const { refused } = hub.acks[attempt];
     assert.deepEqual(refused.map(({ seq }) => seq).sort(), [2, 4]);
     assert.match(refused.find(({ seq }) => seq === 2).reason, /epcList.0 is "not a uri"/);
@@ -106,7 +116,7 @@ test("malformed and foreign batches are counted, and spoil no neighbour", async 
   for (const payload of [Buffer.alloc(0), Buffer.from("{}"), one(1).subarray(0, 20)]) hub.receive(payload);
   hub.receive(one(1, { gateway: "dock-2" }), "dock-1");
   hub.receive(one(2));
-  await hub.actor.advance(100);
+  await hub.advance(100);
   const { malformedBatches, foreignBatches, stored } = hub.actor.counters;
   assert.deepEqual([malformedBatches, foreignBatches, stored, hub.acks.length], [3, 1, 1, 1]);
   assert.equal(hub.actor.logs.length, 1);
@@ -115,7 +125,7 @@ test("malformed and foreign batches are counted, and spoil no neighbour", async 
 test("batches that wait together share a commit", async (t) => {
   const hub = await start(t);
   for (let n = 0; n < 50; n++) hub.receive(one(1, { gateway: `dock-${n}` }), `dock-${n}`);
-  await hub.actor.advance(100);
+  await hub.advance(100);
   assert.deepEqual([hub.actor.counters.commits, hub.actor.counters.stored], [1, 50]);
   assert.equal(new Set(hub.acks.map(({ topic }) => topic)).size, 50);
 });
@@ -126,6 +136,6 @@ test("a flood is dropped past the bounds, counted and not acknowledged", async (
   hub.receive(Buffer.alloc(33 * 2 ** 20));
   for (let n = 0; n < MOST_WAITING + 5; n++) hub.receive(batch);
   assert.deepEqual([hub.actor.counters.droppedBatches, hub.actor.gauges.waiting], [6, MOST_WAITING]);
-  await hub.actor.advance(1000);
+  await hub.advance(1000);
   assert.deepEqual([hub.acks.length, hub.actor.gauges.waiting], [MOST_WAITING, 0]);
 });

@@ -3,6 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { identityOf } from "../../../actors/hub/events/identity.ts";
 import { conditionOf, MANY_MATCHES, namesAny } from "../../../actors/hub/store/events/conditions.ts";
+import { testOnBoth } from "../../support/databases.ts";
 import { scratch } from "../../support/scratch.ts";
 import { item, openRepository, sighting } from "./support.ts";
 
@@ -12,7 +13,7 @@ function delivery(first, count, sender = {}) {
   return { gateway: "dock-1", outbox: "a", entries, ...sender };
 }
 
-test("batches that are lost, repeated, re-cut and reordered store each event once", async (t) => {
+testOnBoth("batches that are lost, repeated, re-cut and reordered store each event once", async (t) => {
   const repository = await openRepository(t);
   const span = fc.tuple(fc.integer({ min: 0, max: 40 }), fc.integer({ min: 0, max: 12 }));
   const commits = fc.array(fc.array(span, { maxLength: 3 }), { maxLength: 6 });
@@ -34,7 +35,7 @@ test("batches that are lost, repeated, re-cut and reordered store each event onc
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
-test("receipts shrink to one row once the gaps are filled, and outlast a restart", async (t) => {
+testOnBoth("receipts shrink to one row once the gaps are filled, and outlast a restart", async (t) => {
   const folder = scratch();
   const before = await openRepository(t, { folder });
   for (const first of [601, 1, 301]) await before.deliver([delivery(first, 300)]);
@@ -44,7 +45,7 @@ test("receipts shrink to one row once the gaps are filled, and outlast a restart
   assert.deepEqual(await after.deliver([delivery(899, 3)]), { stored: 1, repeats: 2 });
 });
 
-test("a re-flashed gateway, or another one, is not a repeat", async (t) => {
+testOnBoth("a re-flashed gateway, or another one, is not a repeat", async (t) => {
   const repository = await openRepository(t);
   const senders = [{}, { outbox: "b" }, { gateway: "dock-2" }];
   const tally = await repository.deliver(senders.map((sender) => delivery(1, 2, sender)));
@@ -60,7 +61,7 @@ test("a commit that fails on a full disk leaves no receipt, so the resend is sto
   assert.deepEqual(await repository.deliver([delivery(1, 1000)]), { stored: 1000, repeats: 0 });
 });
 
-test("a query never sees a transaction that is then rolled back", async (t) => {
+testOnBoth("a query never sees a transaction that is then rolled back", async (t) => {
   const repository = await openRepository(t);
   await repository.add(sighting(item(1)));
   const doomed = repository.database.transaction(async (sql) => {
@@ -72,7 +73,7 @@ test("a query never sees a transaction that is then rolled back", async (t) => {
   assert.equal(events.length, 1);
 });
 
-test("recordTime is the hub's, and rises even when its clock steps back", async (t) => {
+testOnBoth("recordTime is the hub's, and rises even when its clock steps back", async (t) => {
   const times = [5000, 1000, 9000];
   const repository = await openRepository(t, { clock: { wall: () => times.shift() } });
   for (const n of [1, 2, 3])
@@ -81,7 +82,7 @@ test("recordTime is the hub's, and rises even when its clock steps back", async 
   assert.deepEqual(recorded, [5000, 5001, 9000]);
 });
 
-test("a page of huge events ends early and says where to go on", async (t) => {
+testOnBoth("a page of huge events ends early and says where to go on", async (t) => {
   const repository = await openRepository(t);
   await repository.add(...Array(40).fill({ ...sighting(), "ex:blob": "x".repeat(250_000) }));
   const { events, next } = await repository.findEvents({ where: [], after: 0, limit: 1000 });

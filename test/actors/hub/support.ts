@@ -2,9 +2,11 @@ import { readdirSync, readFileSync } from "node:fs";
 import Ajv from "ajv";
 import addFormats from "ajv-formats";
 import { encodeBatch, packEvent } from "../../../actors/epcis/sync-format.ts";
+import { openPostgres } from "../../../actors/hub/store/postgres.ts";
 import { createRepository } from "../../../actors/hub/store/repository.ts";
 import { openSqlite } from "../../../actors/hub/store/sqlite.ts";
 import { systemClock } from "../../../drivers/clock.ts";
+import { databaseUrl } from "../../support/databases.ts";
 import { vector } from "../../support/needs.ts";
 import { scratch } from "../../support/scratch.ts";
 
@@ -38,8 +40,10 @@ export function batchOf(first, events, { gateway = "dock-1", outbox = "0a0b" } =
   return encodeBatch({ gateway, outbox, first, events: events.map((event) => packEvent(event)) });
 }
 
+/** On the database that `testOnBoth` chose, or else on SQLite. The same `folder` opens the same one again. */
 export async function openRepository(t, { folder = scratch(), clock = systemClock } = {}) {
-  const database = await openSqlite(folder);
+  const url = await databaseUrl(t, folder);
+  const database = await (url ? openPostgres(url) : openSqlite(folder));
   t.after(() => database.close());
   const repository = createRepository(database, clock);
   let seq = 0;
