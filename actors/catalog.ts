@@ -18,4 +18,5 @@ export const catalog: Catalog = {
   ...ale,
   ...gpio,
   ...triggers,
+  statechart: () => import("./statechart/statechart.ts"),
 };

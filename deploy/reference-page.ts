@@ -34,6 +34,8 @@ function defaultOf(schema: Schema): string {
 
 /** A row for each setting, followed by those inside it. */
 function rows(schema: Schema, prefix = ""): string[] {
+  // What can hold itself has no last row, and a page of its own.
+  if (schema.type === "lazy") return [];
   const { entries = {}, item, value } = unwrap(schema);
   const own = Object.entries(entries).flatMap(([key, entry]) => [
     `| \`${prefix}${key}\` | ${cell(wanted(entry))} | ${defaultOf(entry)} | ${cell(descriptionOf(entry) ?? "")} |`,

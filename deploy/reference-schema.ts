@@ -18,6 +18,7 @@ function widen(part: Part): Part {
   if (typeof part === "boolean") return part;
   const { description, default: preset, ...schema } = part;
   const notes = { description, default: preset };
+  if (schema.$ref) return part;
   const branches = schema.anyOf ?? schema.oneOf;
   if (branches) return { ...notes, anyOf: branches.map(widen) };
   if (schema.type === "object") {
@@ -37,9 +38,18 @@ function widen(part: Part): Part {
   return { ...notes, anyOf: [schema, refer("reference")] };
 }
 
-function convert(schema: GenericSchema): JsonSchema {
+/** Parts that hold themselves are added to `recursive`, under names that start with `owner`. */
+function convert(schema: GenericSchema, owner = "", recursive: Record<string, Part> = {}): JsonSchema {
   // JSON Schema cannot say what a parser accepts. That is left to `readpoint check`.
-  const { $schema: _, ...plain } = toJsonSchema(schema, { errorMode: "ignore" });
+  const {
+    $schema: _,
+    $defs = {},
+    ...plain
+  } = toJsonSchema(schema, {
+    errorMode: "ignore",
+    overrideRef: ({ referenceId }) => refer(`${owner}.${referenceId}`).$ref,
+  });
+  for (const [id, part] of Object.entries($defs)) recursive[`${owner}.${id}`] = widen(part);
   return widen(plain) as JsonSchema;
 }
 
@@ -64,6 +74,7 @@ export function treeSchema(types: ReadonlyMap<string, ActorDefinition>): JsonSch
   };
   const names = [...types].map(([name, { description }]) => ({ const: name, description }));
   const supervisor = withKeys(convert(supervisorKeys), { type: true, children: refer("actors") });
+  const recursive: Record<string, Part> = {};
   const actor: JsonSchema = {
     type: "object",
     required: ["type"],
@@ -81,7 +92,7 @@ export function treeSchema(types: ReadonlyMap<string, ActorDefinition>): JsonSch
       whenType({ const: SUPERVISOR }, { ...supervisor, required: ["children"] }),
       whenType(module, { type: "object", properties: shared }),
       ...[...types].map(([name, { settings }]) =>
-        whenType({ const: name }, withKeys(convert(settings), shared)),
+        whenType({ const: name }, withKeys(convert(settings, name, recursive), shared)),
       ),
     ],
   };
@@ -95,6 +106,7 @@ export function treeSchema(types: ReadonlyMap<string, ActorDefinition>): JsonSch
       text: { anyOf: [{ type: "string" }, { type: "number" }, { type: "boolean" }] },
       reference: { type: "string", pattern: "\\$\\{\\w+\\}" },
       ...common,
+      ...recursive,
       actors: {
         type: "object",
         propertyNames: { pattern: NAME.source },
