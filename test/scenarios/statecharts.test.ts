@@ -24,7 +24,7 @@ test("the conveyor gate follows an LLRP reader's input, and works its output", a
   const tree = bodyOf(GATE).replace("mqtt://127.0.0.1:1883", broker).replace("tcp://127.0.0.1:5084", shim.at);
   const belt = await gateway(t, tree);
   await shim.whenReading();
-  await belt.reaches("_mqtt", "online");
+  await belt.reaches("_mqtt", "session.online");
 
   shim.setInput(1, true);
   await until("the reject output", () => shim.outputs[1]);
