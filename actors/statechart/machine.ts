@@ -60,6 +60,13 @@ function named(type: string, parameters: unknown): { type: string; params: () =>
   return { type, params: () => parameters };
 }
 
+/** Inline, so that a drawing leaves it out. */
+function beginStay(node: Node): (args: Arguments) => void {
+  return ({ context }) => {
+    context.stays.set(nameOf(node), { since: context.host.clock.now(), fired: [] });
+  };
+}
+
 function mapValues<From, To>(map: Record<string, From>, change: (value: From) => To): Record<string, To> {
   return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, change(value)]));
 }
@@ -74,9 +81,6 @@ const ACTIONS = {
       values: { ...args.context.values, ...change(parameters as never, scopeOf(args)) },
     })),
   ),
-  startTimers: ({ context }: Arguments, state: unknown) => {
-    context.stays.set(String(state), { since: context.host.clock.now(), fired: [] });
-  },
   resume: enqueueActions(({ event, enqueue }) => {
     for (const step of (event as AnyEventObject).steps) enqueue(step);
   }),
@@ -106,7 +110,7 @@ export function buildMachine(root: Node, context: Context): AnyStateMachine {
       description,
       initial: initial && keyOf(initial),
       states: Object.fromEntries([...node.children].map(([name, child]) => [keyOf(name), configOf(child)])),
-      entry: [...actionsFor(entry), ...(after ? [named("startTimers", nameOf(node))] : [])],
+      entry: [...actionsFor(entry), ...(after ? [beginStay(node)] : [])],
       exit: actionsFor(exit),
       on: {
         ...mapValues<Transitions, unknown>(on, transitionsFor),

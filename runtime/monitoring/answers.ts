@@ -1,5 +1,6 @@
 // What the monitor can be asked, over HTTP and over MQTT.
 import * as v from "valibot";
+import { createMachine } from "xstate";
 import { eventStream } from "../../actors/kit/event-stream.ts";
 import type { Host } from "../../actors/kit/host.ts";
 import { type Handlers, serveOperations } from "../../actors/kit/operations.ts";
@@ -89,7 +90,9 @@ export function answer(host: Host, runtime: Runtime, sources: Sources, requests?
 
 function statechartOf(cell: Cell): Statechart {
   const { spec, life } = cell;
-  const chart = chartOf(spec.role === "worker" ? spec.definition.logic : supervisorMachine);
+  const logic = spec.role === "worker" ? spec.definition.logic : supervisorMachine;
+  // A machine that is built from settings exists only while its actor runs.
+  const chart = chartOf(typeof logic === "function" ? (life?.machine ?? createMachine({})) : logic);
   return {
     actor: cell.name,
     active: life ? activeIn(life.state, chart.states) : [],

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { chartOf } from "../../../runtime/monitoring/statechart.ts";
 import { until } from "../../support/wait.ts";
 import { FOREIGN, GATE, running, tag } from "./support.ts";
 
@@ -224,4 +225,19 @@ states: { a: { after: { 10: z } }, z: { type: final, entry: [${SET}, ${SET}] } }
   );
   await advance(10);
   assert.deepEqual([asked.length, gate().state, gate().counters.callsFailed], [2, "stopped", undefined]);
+});
+
+test("the drawing of a chart has its own states, guards and actions", async (t) => {
+  const { runtime } = await running(t, GATE);
+  const { states, transitions } = chartOf(runtime.wiring.cells.get("gate").life.machine);
+  assert.deepEqual(states.at(-1).entry, ["setOutput", "increment", "publish"]);
+  assert.deepEqual(
+    transitions
+      .filter(({ from }) => from === "reading")
+      .map(({ event, delay, guard, to }) => [event ?? delay, guard, to]),
+    [
+      ["read", "tag", ["waiting"]],
+      [2000, undefined, ["rejecting"]],
+    ],
+  );
 });
