@@ -5,6 +5,7 @@ import { tunnelTo } from "./control/tunnel.ts";
 import type { Tree } from "./definitions/tree.ts";
 import { parseBrokerUrl } from "./mqtt/settings.ts";
 import { printerServices } from "./printer-services.ts";
+import { revisionsOf } from "./revisions/service.ts";
 import { type ChildSpec, worker } from "./supervision/spec.ts";
 import { type System, startSystem } from "./system.ts";
 
@@ -28,10 +29,11 @@ export async function startGateway(tree: Tree, log: Log): Promise<System> {
     services.push(worker({ name: "_ale", type: "ale", definition: ale, settings: { ...tree.ale, broker } }));
   }
   services.push(...(await printerServices(tree)));
-  const { id, folder, data, outboxLimit, http, root } = tree;
+  const { id, folder, data, outboxLimit, http } = tree;
+  const { begin: root, runningId: revision } = revisionsOf(tree, requests);
   const mqtt = tree.mqtt && { settings: tree.mqtt, clientId: id, presence: true };
   const plan = { id, folder, data, outboxLimit, http, mqtt, services, root, log };
-  const system = await startSystem({ ...plan, monitor: { publishes: true, requests } });
+  const system = await startSystem({ ...plan, monitor: { publishes: true, requests, revision } });
   requests.add("api", tunnelTo(system.router, log));
   return system;
 }

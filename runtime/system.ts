@@ -10,6 +10,7 @@ import { type MonitorOptions, monitorService } from "./monitoring/actor.ts";
 import type { MqttSettings } from "./mqtt/settings.ts";
 import { statusRoutes } from "./status-routes.ts";
 import { openStore, type Store } from "./store/store.ts";
+import type { Handover } from "./supervision/cell.ts";
 import { Runtime } from "./supervision/runtime.ts";
 import { type ChildSpec, type SupervisorSpec, supervisor, worker } from "./supervision/spec.ts";
 
@@ -24,9 +25,17 @@ export interface SystemPlan {
   /** The runtime's own actors. They stand beside the root, so they stay up while it cools down. */
   services?: readonly ChildSpec[];
   monitor?: MonitorOptions;
-  root: SupervisorSpec;
+  /** A gateway's depends on what it has stored. */
+  root: SupervisorSpec | ((runtime: Runtime) => Promise<Beginning>);
   log: Log;
   clock?: Clock;
+}
+
+/** A tree with the state to start it with, and further services. */
+export interface Beginning {
+  root: SupervisorSpec;
+  handovers?: ReadonlyMap<string, Handover | undefined>;
+  services?: readonly ChildSpec[];
 }
 
 /** A running gateway or hub. */
@@ -62,8 +71,15 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
     for (const route of statusRoutes(id, runtime, store)) mount(route);
 
     const monitor = http || broker ? [monitorService(runtime, plan.monitor ?? {})] : [];
-    const children = [...(broker ? [broker.spec] : []), ...monitor, ...(plan.services ?? [])];
-    runtime.start(children.length > 0 ? [supervisor({ name: "_system", children }), plan.root] : [plan.root]);
+    const first: Beginning = typeof plan.root === "function" ? await plan.root(runtime) : { root: plan.root };
+    const children = [
+      ...(broker ? [broker.spec] : []),
+      ...monitor,
+      ...(plan.services ?? []),
+      ...(first.services ?? []),
+    ];
+    const own = children.length > 0 ? [supervisor({ name: "_system", children })] : [];
+    runtime.start([...own, first.root], first.handovers);
 
     let stopping: Promise<void> | undefined;
     const stop = async (): Promise<void> => {

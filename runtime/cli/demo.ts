@@ -47,7 +47,7 @@ async function runOn(dock: Dock, signal: AbortSignal): Promise<void> {
 }
 
 async function introduce(dock: Dock): Promise<void> {
-  const { gateway, hub } = dock;
+  const { gateway, hub, revision } = dock;
   await waitFor("the simulated reader to connect", async () => dock.isReading());
   console.log(`Pallets pass a simulated dock door. This gateway reads it over LLRP:
 
@@ -58,8 +58,16 @@ Try these while it runs:
   curl ${hub.url}/epcis/events
   curl '${hub.url}/epcis/events?MATCH_epc=${palletOf(1).id}'
   mosquitto_sub -v -L '${hub.brokerUrl}/readpoint/+/status'
+Change a filter without losing a read:
+  ${commandName()} push ${revision.file} --to dock-1 --key ${revision.key} --mqtt ${hub.brokerUrl} --probation 5s
 The tree file is ${dock.treeFile}. Ctrl-C ends the demo and removes it.
 `);
+}
+
+/** Run from a checkout, the command is not on the PATH. */
+function commandName(): string {
+  const [, script = ""] = process.argv;
+  return script.endsWith(".js") ? `node ${script}` : "readpoint";
 }
 
 /** Sends one pallet through the door and waits until the hub has it. Returns its tags' identities. */

@@ -8,6 +8,13 @@ export default async function keygen(name: string, { json }: { json?: boolean })
   if (/(^|\/)\.{0,2}$/.test(stem)) {
     throw new ReadpointError("invalid", `${quote(name)} is no name for a key. Give one like ops.`);
   }
+  const { key, pub, fingerprint } = writeKeyPair(stem);
+  if (json) return console.log(JSON.stringify({ key, pub, fingerprint }));
+  console.log(`Wrote ${key}, which signs. Keep it secret, and off the gateways.`);
+  console.log(`Wrote ${pub} (${fingerprint}). List it under "trust" in each gateway's tree file.`);
+}
+
+export function writeKeyPair(stem: string): { key: string; pub: string; fingerprint: string } {
   const [key, pub] = [`${stem}.key`, `${stem}.pub`];
   const { privateKey, publicKey } = generateKeyPairSync("ed25519");
   create(key, privateKey.export({ type: "pkcs8", format: "pem" }), 0o600);
@@ -17,10 +24,7 @@ export default async function keygen(name: string, { json }: { json?: boolean })
     rmSync(key);
     throw error;
   }
-  const fingerprint = fingerprintOf(bytesOf(publicKey));
-  if (json) return console.log(JSON.stringify({ key, pub, fingerprint }));
-  console.log(`Wrote ${key}, which signs. Keep it secret, and off the gateways.`);
-  console.log(`Wrote ${pub} (${fingerprint}). List it under "trust" in each gateway's tree file.`);
+  return { key, pub, fingerprint: fingerprintOf(bytesOf(publicKey)) };
 }
 
 function create(path: string, pem: string | Buffer, mode: number): void {

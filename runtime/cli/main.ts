@@ -3,6 +3,8 @@
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { ReadpointError } from "../../drivers/errors.ts";
 import { LOG_LEVELS } from "../log.ts";
+import { withBrokerFlags } from "./broker-flags.ts";
+import { withChangeFlags } from "./change-flags.ts";
 import { withGatewayFlags } from "./gateway-flags.ts";
 import { withTagFlags } from "./tag-flags.ts";
 
@@ -147,6 +149,22 @@ withGatewayFlags(program.command("actor"))
   .argument("<name>", "the actor; a supervisor stands for all below it")
   .addArgument(new Argument("[level]", "for log-level").choices([...LOG_LEVELS, "default"]))
   .action(lazily(() => import("./actor.ts")));
+
+withChangeFlags(program.command("push"))
+  .description("replace the actors of running gateways, with the code and files that they name")
+  .argument("<tree>", "a tree file, of which only the actors are sent")
+  .option("--dry-run", "have each gateway check it and say what would change")
+  .action(lazily(() => import("./push.ts")));
+
+withChangeFlags(program.command("rollback"))
+  .description("return gateways to the revision before, or end a probation")
+  .action(lazily(() => import("./rollback.ts")));
+
+withBrokerFlags(program.command("history"))
+  .description("list who changed a gateway's tree, when, and how it ended")
+  .requiredOption("--to <id>", "the gateway")
+  .option("--json", "print JSON")
+  .action(lazily(() => import("./history.ts")));
 
 const READER = "its name, handle or group (default: the only one)";
 

@@ -2,6 +2,7 @@ import type { CheckContext } from "../../actors/kit/define-actor.ts";
 import { type ChildSpec, ROOT, type SupervisorSpec, supervisor, worker } from "../supervision/spec.ts";
 import { keepingInspector } from "../workers/inspector.ts";
 import { type Declared, declareActors } from "./declarations.ts";
+import type { FindFile } from "./fingerprint.ts";
 import { resolveNames, type Sources } from "./names.ts";
 import type { Problems } from "./problems.ts";
 import type { FindType } from "./types.ts";
@@ -11,6 +12,7 @@ import { checkWires } from "./wires.ts";
 /** What an `actors` section needs to know of the gateway around it. */
 export interface Surroundings extends Omit<CheckContext, "readers" | "actors"> {
   findType: FindType;
+  findFile: FindFile;
 }
 
 /** Checks an `actors` section whole. The specs are complete only if `problems` stays empty. */
@@ -27,8 +29,8 @@ async function checkSection(
   surroundings: Surroundings,
   problems: Problems,
 ): Promise<SupervisorSpec> {
-  const { findType, ...context } = surroundings;
-  const declared = await declareActors(section, findType, problems);
+  const { findType, findFile, ...context } = surroundings;
+  const declared = await declareActors(section, findType, findFile, problems);
   const sources = resolveNames(declared, problems);
   checkWires(sources, problems);
 
@@ -57,13 +59,21 @@ function specsOf(actors: readonly Declared[], sources: Sources): ChildSpec[] {
     if (actor.role === "supervisor") {
       return [supervisor({ ...actor.flags, ...shared, children: specsOf(actor.children, sources) })];
     }
-    const { type, definition, settings, flags } = actor;
+    const { type, definition, settings, flags, prints } = actor;
     if (!type || !definition || !settings) return [];
     const from = (sources.get(actor) ?? []).flatMap(({ kind, written, senders }) =>
       kind === "supervisor" ? senders.map(({ name }) => name) : [written.text],
     );
     return [
-      worker({ ...flags, ...shared, type, definition, settings: settings.output, from: [...new Set(from)] }),
+      worker({
+        ...flags,
+        ...shared,
+        ...prints,
+        type,
+        definition,
+        settings: settings.output,
+        from: [...new Set(from)],
+      }),
     ];
   });
 }

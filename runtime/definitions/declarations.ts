@@ -4,6 +4,7 @@ import { quote } from "../../drivers/errors.ts";
 import { closest } from "../../drivers/suggest.ts";
 import { DEFAULT_HEAP } from "../workers/protocol.ts";
 import { moduleKeys, nameProblem, supervisorKeys, workerKeys } from "./common.ts";
+import { type FindFile, type Prints, pinSettings } from "./fingerprint.ts";
 import { checkKeys } from "./keys.ts";
 import { checkModuleSettings, isModuleDefinition } from "./load-bundle.ts";
 import { checkSettings, runOwnCheck } from "./own-settings.ts";
@@ -37,6 +38,7 @@ export interface DeclaredWorker extends Named, Partial<ActorType> {
   from?: Entry;
   flags?: v.InferOutput<typeof workerKeys>;
   settings?: { output: unknown };
+  prints?: Prints;
   /** Lists what the definition's own `check` finds. */
   check?(context: CheckContext): unknown;
 }
@@ -65,7 +67,12 @@ function groupsIn(map: Mapping): Text[] {
 }
 
 /** Checks each actor of an `actors` section by itself: its name, its type and its settings. */
-export function declareActors(section: Value, findType: FindType, problems: Problems): Promise<Declared[]> {
+export function declareActors(
+  section: Value,
+  findType: FindType,
+  findFile: FindFile,
+  problems: Problems,
+): Promise<Declared[]> {
   let count = 0;
 
   async function declareAll(value: Value, path: Path, inherited: Text[]): Promise<Declared[]> {
@@ -186,7 +193,8 @@ export function declareActors(section: Value, findType: FindType, problems: Prob
   ): Promise<Declared> {
     const { path } = named;
     const { definition } = found;
-    const { map, ...checked } = await declareSettings(found, written, path, heap);
+    const pinned = await pinSettings(found, { map: written, path, heap }, findFile, problems);
+    const { map, ...checked } = await declareSettings(found, pinned.map, path, heap);
     return {
       role: "worker",
       ...named,
@@ -195,6 +203,7 @@ export function declareActors(section: Value, findType: FindType, problems: Prob
       groups: [...(definition.kind === "reader" ? inherited : []), ...groupsIn(map)],
       flags: validate(workerKeys, only(map, WORKER_KEYS), path, problems)?.output,
       ...checked,
+      prints: pinned.prints,
     };
   }
 

@@ -8,12 +8,17 @@ import { type Entry, itemsOf, partsOf, type Value } from "./values.ts";
 const NOTHING = /^(|~|null|Null|NULL)$/;
 const HARMLESS_TAG = /^tag:yaml\.org,2002:(str|map|seq|int|float|bool)$/;
 
+/** The text that spans are counted in. */
+export function plainText(source: string): string {
+  return source.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+}
+
 /** Reads YAML or JSON into values that remember their text and place. It knows nothing of trees. */
 export function readDocument(source: string, env: Environment, problems: Problems): Value {
   if (Buffer.byteLength(source) > LIMITS.bytes) {
     throw problems.fatal(START, [], `The text is over the limit of ${LIMITS.bytes} bytes. Shorten it.`);
   }
-  const text = maskReferences(source.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n"));
+  const text = maskReferences(plainText(source));
   const { root, locate } = parseSyntax(text, problems);
   const anchors = new Map<string, Value>();
   let values = 0;
@@ -50,7 +55,7 @@ export function readDocument(source: string, env: Environment, problems: Problem
     return value;
   }
 
-  function readScalar(node: Scalar, at: Position, path: Path): Value {
+  function readScalar(node: Scalar.Parsed, at: Position, path: Path): Value {
     const written = unmaskReferences(node.source ?? "");
     const quoted = node.type !== "PLAIN" || node.tag?.endsWith(":str") === true;
     if (!quoted && NOTHING.test(written)) return { kind: "empty", ...at };
@@ -58,7 +63,8 @@ export function readDocument(source: string, env: Environment, problems: Problem
       return broken(at, path, 'This value starts with a curly quote. Use straight ones: "like this".');
     }
     try {
-      return { kind: "text", ...expand(written, env), written, quoted, ...at };
+      const span = [node.range[0], node.range[1]] as const;
+      return { kind: "text", ...expand(written, env), written, quoted, span, ...at };
     } catch (error) {
       return broken(at, path, messageOf(error));
     }

@@ -55,6 +55,11 @@ export function isSecret(schema: Schema): boolean {
   );
 }
 
+/** Whether the value names a file to read. */
+export function isFileName(schema: Schema): boolean {
+  return stepsOf(schema).some((step) => step.metadata?.file) || alternativesOf(schema).some(isFileName);
+}
+
 /** The branches of a union or a variant. */
 export function alternativesOf(schema: Schema): Schema[] {
   const { type, options } = unwrap(schema);

@@ -9,7 +9,7 @@ import { checkActors } from "./actors.ts";
 import { readDocument } from "./document.ts";
 import type { Environment } from "./environment.ts";
 import { checkKeys } from "./keys.ts";
-import { moduleFinder } from "./modules.ts";
+import { collectFrom, type Materials } from "./materials.ts";
 import { Problems, START } from "./problems.ts";
 import { readSectionFiles } from "./section-files.ts";
 import { type Sections, sections, TREE_VERSION } from "./sections.ts";
@@ -29,6 +29,9 @@ export interface Tree extends Omit<Sections, "outbox" | "epc"> {
   outboxLimit: number;
   prefixIndex: PrefixIndex | undefined;
   root: SupervisorSpec;
+  /** What it was made from. */
+  text: string;
+  materials: Materials;
 }
 
 export interface TreeOptions {
@@ -41,7 +44,7 @@ export async function loadTree(path: string, options: TreeOptions = {}): Promise
   return parseTree(readTreeText(path), path, dirname(path), options);
 }
 
-function readTreeText(path: string): string {
+export function readTreeText(path: string): string {
   try {
     return readText(path, LIMITS.bytes);
   } catch (error) {
@@ -85,8 +88,10 @@ export async function parseTree(
   const actors = entryOf(map, "actors")?.value;
   if (!actors)
     throw problems.fatal(map, [], '"actors" is missing. Add it, with a name and a type for each actor.');
+  const { materials, findModule, findFile } = collectFrom(base, problems);
   const surroundings = {
-    findType: typeFinder(catalog, problems, moduleFinder(base, problems)),
+    findType: typeFinder(catalog, problems, findModule),
+    findFile,
     resolve: inFolder,
     hasMqtt: entryOf(map, "mqtt") !== undefined,
     hasHttp: entryOf(map, "http") !== undefined,
@@ -104,6 +109,8 @@ export async function parseTree(
     outboxLimit: outbox.limit,
     prefixIndex: files?.prefixIndex,
     root,
+    text,
+    materials,
   };
 }
 

@@ -12,6 +12,8 @@ export interface Text extends Position {
   /** The environment's values in it, which no message may show. */
   hidden: readonly string[];
   quoted: boolean;
+  /** Where it stands in the source, quotes included. */
+  span: readonly [start: number, end: number];
 }
 
 export interface List extends Position {

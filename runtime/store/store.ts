@@ -11,6 +11,8 @@ import { Tables } from "./tables.ts";
 /** All that a gateway keeps. Whatever one synchronous run of code writes is committed together. */
 export interface Store {
   table<Value>(owner: string, name: string): Table<Value>;
+  /** The names of an owner's tables. Some may be empty. */
+  tableNames(owner: string): string[];
   outbox(name: string): Outbox;
   /** Resolves once all that was written so far is on disk. Waits out a full disk; rejects if writes were lost. */
   committed(): Promise<void>;
@@ -55,6 +57,7 @@ export async function openStore(path: string, { clock, log, outboxLimit }: Store
 
   return {
     table: (owner, name) => tables.table(owner, name),
+    tableNames: (owner) => tables.names(owner),
     outbox,
     committed: () => commits.committed(),
     beforeCommit: (hook) => commits.before(hook),

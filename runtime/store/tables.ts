@@ -17,6 +17,7 @@ const CHANGE_OVERHEAD = 200;
 
 const SELECT_ONE = "SELECT value FROM state WHERE owner = ? AND name = ? AND key = ?";
 const SELECT_ALL = "SELECT key, value FROM state WHERE owner = ? AND name = ?";
+const SELECT_NAMES = "SELECT DISTINCT name FROM state WHERE owner = ?";
 const DELETE_ONE = "DELETE FROM state WHERE owner = ? AND name = ? AND key = ?";
 // Setting a key to the value that it has touches no page, and so does not wear the card.
 const UPSERT = `INSERT INTO state VALUES (?, ?, ?, ?)
@@ -60,6 +61,14 @@ export class Tables implements Writer {
       delete: (key) => change(key, undefined),
       entries: () => this.#entries(owner, name),
     };
+  }
+
+  names(owner: string): string[] {
+    const rows = this.#forgotten.has(owner)
+      ? []
+      : this.#folder.use((database) => database.prepare<{ name: string }>(SELECT_NAMES).all(owner));
+    const pending = [...this.#changes.values()].filter((change) => change.owner === owner);
+    return [...new Set([...rows, ...pending].map(({ name }) => name))];
   }
 
   forget(owner: string): void {

@@ -2,7 +2,7 @@ import type { ActorStatus } from "../../actors/kit/host.ts";
 import { Incarnation } from "../../actors/kit/incarnation.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import { labelled } from "../log.ts";
-import { type Bond, Cell } from "./cell.ts";
+import { type Bond, Cell, type Handover } from "./cell.ts";
 import { Crashes } from "./crashes.ts";
 import { inputFrom } from "./handover.ts";
 import { createHost, type World } from "./host.ts";
@@ -29,8 +29,9 @@ export class Runtime {
   }
 
   /** Starts trees that do not depend on each other's survival. */
-  start(roots: readonly SupervisorSpec[]): void {
+  start(roots: readonly SupervisorSpec[], handovers?: ReadonlyMap<string, Handover | undefined>): void {
     const cells = roots.map((root) => this.register(root, undefined));
+    for (const cell of this.wiring.cells.values()) cell.handover ??= handovers?.get(cell.name);
     this.#roots.push(...cells);
     for (const cell of cells) this.launchRoot(cell);
   }

@@ -17,6 +17,10 @@ export interface WorkerSpec {
   definition: ActorDefinition | RemoteDefinition;
   /** Equal where type, code, settings and the files that they name are. Without it, settings are compared. */
   fingerprint?: string;
+  /** For a module: equal where its code is. */
+  codeHash?: string;
+  /** Where in its settings the secrets are. */
+  secrets?: readonly (readonly (string | number)[])[];
   /** What the definition's schema made of the settings. */
   settings: unknown;
   /** Names of actors and of groups. */

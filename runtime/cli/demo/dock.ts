@@ -7,6 +7,7 @@ import { loadTree } from "../../definitions/tree.ts";
 import { startGateway } from "../../gateway.ts";
 import { type Hub, startHub } from "../../hub.ts";
 import type { System } from "../../system.ts";
+import { writeKeyPair } from "../keygen.ts";
 
 /** A simulated reader, a gateway, a broker and a hub, on free loopback ports and in a temporary folder. */
 export interface Dock {
@@ -14,6 +15,8 @@ export interface Dock {
   gateway: System;
   hub: Hub;
   treeFile: string;
+  /** The same tree with a longer `lostAfter`, and the key to push it with. */
+  revision: { file: string; key: string };
   isReading(): boolean;
   hubHolds(ids: readonly string[]): Promise<boolean>;
   close(): Promise<void>;
@@ -27,6 +30,7 @@ const treeText = (door: string, broker: string): string => `version: 1
 id: dock-1
 http: { listen: "127.0.0.1:0" }
 mqtt: { url: "${broker}" }
+trust: [ops.pub]
 actors:
   readers:
     type: supervisor
@@ -57,7 +61,10 @@ export async function openDock(log: Log): Promise<Dock> {
     log,
   });
   const treeFile = join(folder, "tree.yaml");
-  writeFileSync(treeFile, treeText(door.at, hub.brokerUrl));
+  const text = treeText(door.at, hub.brokerUrl);
+  writeFileSync(treeFile, text);
+  const revision = { file: join(folder, "next.yaml"), key: writeKeyPair(join(folder, "ops")).key };
+  writeFileSync(revision.file, text.replace("lostAfter: 1s", "lostAfter: 2s"));
   const gateway = await startGateway(await loadTree(treeFile), log);
 
   return {
@@ -65,6 +72,7 @@ export async function openDock(log: Log): Promise<Dock> {
     gateway,
     hub,
     treeFile,
+    revision,
     isReading: () => gateway.actors().some(({ name, state }) => name === "door" && state === "reading"),
     async hubHolds(ids) {
       const response = await fetch(`${hub.url}/epcis/events?MATCH_epc=${ids.join("|")}`);

@@ -2,6 +2,7 @@ import type { ActorDefinition, CheckContext } from "../../../actors/kit/define-a
 import { ModuleError, type ModuleFault } from "../../definitions/bundle.ts";
 import { checkSettings, runOwnCheck, type Written } from "../../definitions/own-settings.ts";
 import { type Problem, Problems, TreeError } from "../../definitions/problems.ts";
+import { type Survey, survey } from "../../definitions/survey.ts";
 import type { Mapping } from "../../definitions/values.ts";
 import type { Bridge } from "./bridge.ts";
 import { evaluate } from "./evaluate.ts";
@@ -18,6 +19,7 @@ export interface Inspection {
   load(id: number, code: string): { outline: Outline } | { faults: readonly ModuleFault[] };
   /** `map` has its misspelt keys mended. `input` is what the schema accepted, and is absent if it did not. */
   validate(id: number, written: Written): Found<{ map: Mapping; input?: unknown; hasCheck: boolean }>;
+  survey(id: number, settings: Mapping): Survey;
   check(id: number, written: Written, context: Omit<CheckContext, "resolve">): Found<void>;
 }
 
@@ -70,6 +72,7 @@ export function inspect(bridge: Bridge<Paths>): void {
         const { map, settings } = checkSettings(definition, written, problems);
         return { map, input: settings?.input, hasCheck: definition.check !== undefined };
       }),
+    survey: (id, settings) => survey(definitionOf(id).settings, settings),
     check: (id, written, context) =>
       collect((problems) => {
         const definition = definitionOf(id);
