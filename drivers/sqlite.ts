@@ -1,4 +1,5 @@
 import { truncateSync } from "node:fs";
+import { resolve } from "node:path";
 import { messageOf, ReadpointError } from "./errors.ts";
 
 /** Text ends at its first NUL in one of the two bindings: store text that may hold one as JSON. */
@@ -52,6 +53,16 @@ export async function openDatabase(path: string, migrations: readonly string[]):
     }
   } catch (error) {
     throw error instanceof ReadpointError ? error : unopenable(path, error);
+  }
+}
+
+/** Copies a database, of any version, as it stood at one moment. Another process may go on writing to it. */
+export async function copyDatabase(path: string, target: string): Promise<void> {
+  const connection = new (await loadBinding()).DatabaseSync(path);
+  try {
+    connection.exec(`PRAGMA busy_timeout = 10000; VACUUM INTO '${resolve(target).replaceAll("'", "''")}'`);
+  } finally {
+    connection.close();
   }
 }
 

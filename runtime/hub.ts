@@ -1,29 +1,30 @@
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { resolve } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import * as v from "valibot";
 import api from "../actors/hub/api/actor.ts";
-import broker from "../actors/hub/broker/actor.ts";
-import { type BrokerPort, bind } from "../actors/hub/broker/bind.ts";
+import broker, { type BrokerSettings } from "../actors/hub/broker/actor.ts";
 import fleet from "../actors/hub/fleet/actor.ts";
 import ingest from "../actors/hub/ingest/actor.ts";
 import repository from "../actors/hub/store/actor.ts";
 import { REPOSITORY } from "../actors/hub/store/calls.ts";
+import { labelOfDatabase } from "../actors/hub/store/postgres-address.ts";
 import type { ActorStatus, Log } from "../actors/kit/host.ts";
-import { quote, ReadpointError } from "../drivers/errors.ts";
-import { describeAddress } from "../drivers/link/address.ts";
-import { httpSettings, isLoopback, parseListen } from "./http/settings.ts";
-import { mqttSettings, parseBrokerUrl } from "./mqtt/settings.ts";
+import { ReadpointError } from "../drivers/errors.ts";
+import { httpSettings } from "./http/settings.ts";
+import { chooseBroker } from "./hub-broker.ts";
+import type { HubFile } from "./hub-file.ts";
+import { mqttSettings } from "./mqtt/settings.ts";
 import { ROOT, type SupervisorSpec, supervisor, worker } from "./supervision/spec.ts";
 import { type System, startSystem } from "./system.ts";
 
 export interface HubOptions {
+  /** A settings file. The other options take the place of what it says. */
+  config?: string;
   /** The HTTP address, such as `127.0.0.1:8090`. Port 0 takes a free one. */
-  listen: string;
+  listen?: string;
   /** The data folder. */
-  data: string;
+  data?: string;
   /** The embedded broker's address, in the same form. By default `127.0.0.1:1883`. */
   broker?: string;
   /** The URL of an outside broker, to use instead. */
@@ -41,26 +42,37 @@ export interface Hub extends System {
   brokerUrl: string;
 }
 
-const DEFAULT_BROKER = "127.0.0.1:1883";
+const DEFAULT_LISTEN = "127.0.0.1:8090";
+const DEFAULT_DATA = "hub-data";
 const INGEST = "ingest";
 const FLEET = "fleet";
 const POLL_MS = 5;
 
 /** Resolves once the hub answers queries and, with its own broker, takes batches. */
 export async function startHub(options: HubOptions): Promise<Hub> {
-  const http = settingsFrom(httpSettings, { listen: options.listen, token: options.token });
-  const { url, embedded } = await chooseBroker(options);
+  const file: HubFile =
+    options.config === undefined
+      ? { folder: process.cwd() }
+      : (await import("./hub-file.ts")).readHubFile(options.config);
+  const http = settingsFrom(httpSettings, {
+    ...file.http,
+    listen: options.listen ?? file.http?.listen ?? DEFAULT_LISTEN,
+    token: options.token ?? file.http?.token,
+  });
+  const db = options.db ?? file.db;
+  if (db !== undefined) options.log.info(`Events are stored in ${labelOfDatabase(db)}`);
+  const { url, mqtt, embedded } = await chooseBroker(options, file);
   const system = await startSystem({
     id: "hub",
-    folder: process.cwd(),
-    data: resolve(options.data),
+    folder: file.folder,
+    data: resolve(options.data ?? resolve(file.folder, file.data ?? DEFAULT_DATA)),
     http,
     // A broker throws out a client when another takes its id, so each process has its own.
     mqtt: {
-      settings: settingsFrom(mqttSettings, { url }),
+      settings: settingsFrom(mqttSettings, mqtt),
       clientId: `hub-${randomBytes(8).toString("hex")}`,
     },
-    root: hubTree(embedded, options.db),
+    root: hubTree(embedded, db),
     log: options.log,
   });
   try {
@@ -69,10 +81,10 @@ export async function startHub(options: HubOptions): Promise<Hub> {
     await system.stop();
     throw error;
   }
-  return { ...system, url: String(system.url), brokerUrl: parseBrokerUrl(url).label };
+  return { ...system, url: String(system.url), brokerUrl: url };
 }
 
-function hubTree(embedded: BrokerPort | undefined, url: string | undefined): SupervisorSpec {
+function hubTree(embedded: BrokerSettings | undefined, url: string | undefined): SupervisorSpec {
   return supervisor({
     name: ROOT,
     children: [
@@ -80,36 +92,24 @@ function hubTree(embedded: BrokerPort | undefined, url: string | undefined): Sup
       ...(embedded
         ? [worker({ name: "broker", type: "hub.broker", definition: broker, settings: embedded })]
         : []),
-      worker({ name: INGEST, type: "hub.ingest", definition: ingest, settings: {} }),
+      worker({
+        name: INGEST,
+        type: "hub.ingest",
+        definition: ingest,
+        settings: { shared: url !== undefined },
+      }),
       worker({ name: "epcis", type: "hub.epcis", definition: api, settings: {} }),
       worker({ name: FLEET, type: "hub.fleet", definition: fleet, settings: {} }),
     ],
   });
 }
 
-async function chooseBroker({ broker, mqtt }: HubOptions): Promise<{ url: string; embedded?: BrokerPort }> {
-  if (mqtt !== undefined) {
-    if (broker === undefined) return { url: mqtt };
-    throw new ReadpointError("invalid", "A hub has one broker. Give either broker or mqtt.");
-  }
-  const { host, port } = parseListen(broker ?? DEFAULT_BROKER);
-  if (!isLoopback(host)) {
-    throw new ReadpointError(
-      "forbidden",
-      `The embedded broker asks for no credentials, so it cannot listen on ${quote(host)}. Use 127.0.0.1, or run a broker such as Mosquitto and name it with --mqtt.`,
-    );
-  }
-  // Trying the port now gives port 0 a number, which the broker then keeps across its restarts.
-  const probe = createServer((socket) => socket.destroy());
-  const embedded = { host, port: await bind(probe, { host, port }) };
-  await once(probe.close(), "close");
-  return { url: `mqtt://${describeAddress({ kind: "tcp", ...embedded })}`, embedded };
-}
-
 /** Throws what keeps the hub's own actors from starting. An outside broker or database may come later. */
 function isReady(actors: ActorStatus[], ownsBroker: boolean): boolean {
-  const own = actors.filter(({ parent }) => parent === ROOT);
-  if (own.some(({ name, state }) => name === REPOSITORY && state === "absent")) return true;
+  const database = actors.find(({ name }) => name === REPOSITORY)?.state;
+  if (database === "opening") return false;
+  const awaited = (name: string) => database !== "absent" || name === "broker" || name === INGEST;
+  const own = actors.filter(({ name, parent }) => parent === ROOT && awaited(name));
   const trouble = own.map(({ fault, lastCrash }) => fault ?? lastCrash?.reason).find(Boolean);
   if (trouble) throw new ReadpointError("unavailable", trouble);
   return own.every(({ name, state }) =>

@@ -74,9 +74,14 @@ export function checkFilter(filter: string): void {
   if (!levels.every(fits)) throw invalid(filter, "A + or # stands for a whole level, and # comes last.");
 }
 
+/** The filter of a shared subscription, without its group. */
+export function unshared(filter: string): string {
+  return filter.replace(SHARE, "");
+}
+
 /** Whether a subscription to `filter`, shared or not, receives what is published to `topic`. */
 export function matchesFilter(filter: string, topic: string): boolean {
-  const wanted = filter.replace(SHARE, "").split("/");
+  const wanted = unshared(filter).split("/");
   const levels = topic.split("/");
   if (topic.startsWith("$") && wanted[0] !== levels[0]) return false;
   for (const [index, level] of wanted.entries()) {

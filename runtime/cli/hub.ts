@@ -1,9 +1,7 @@
 import { type HubOptions, startHub } from "../hub.ts";
 import { serve } from "./serve.ts";
 
-type Flags = Pick<HubOptions, "listen" | "data" | "broker" | "mqtt" | "db" | "token">;
-
-export default function hub(flags: Flags): Promise<void> {
+export default function hub(flags: Omit<HubOptions, "log">): Promise<void> {
   return serve(async (log) => {
     const running = await startHub({ ...flags, log });
     log.info("The hub is running", { events: `${running.url}/epcis/events`, broker: running.brokerUrl });

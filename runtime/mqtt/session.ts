@@ -2,6 +2,7 @@
 import { Socket } from "node:net";
 import type { IClientOptions, IConnackPacket, IPublishPacket, MqttClient } from "mqtt";
 import type { MqttMessage, PublishOptions } from "../../actors/kit/mqtt.ts";
+import { unshared } from "../../actors/kit/topics.ts";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
 
 export const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
@@ -94,12 +95,12 @@ export class Session {
     const identified = this.#hasProperties && this.#limits?.subscriptionIdentifiersAvailable !== false;
     const properties = identified ? { subscriptionIdentifier: id } : undefined;
     return new Promise((resolve) => {
-      this.#client.subscribe([filter], { qos: 1, properties }, (error) => resolve(!error));
+      this.#client.subscribe([this.#offered(filter)], { qos: 1, properties }, (error) => resolve(!error));
     });
   }
 
   unsubscribe(filter: string): void {
-    this.#client.unsubscribe(filter, () => {});
+    this.#client.unsubscribe(this.#offered(filter), () => {});
   }
 
   /** Says goodbye, so that the broker discards the last will. */
@@ -117,6 +118,12 @@ export class Session {
     // After `end()`, the client ignores a second, forced one.
     this.#client.stream.destroy();
     this.#listener.closed(cause);
+  }
+
+  /** A broker without shared subscriptions may grant one and then deliver nothing, so it gets a plain one. */
+  #offered(filter: string): string {
+    const shares = this.#hasProperties && this.#limits?.sharedSubscriptionAvailable !== false;
+    return shares ? filter : unshared(filter);
   }
 
   /** The client does not heed the broker's Receive Maximum, and a strict broker hangs up for that. */

@@ -3,55 +3,32 @@ import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
-import { connectAsync } from "mqtt";
-import { decodeAck } from "../../actors/epcis/sync-format.ts";
 import { openDatabase } from "../../drivers/sqlite.ts";
-import { startHub } from "../../runtime/hub.ts";
-import { batchOf, item, sighting } from "../actors/hub/support.ts";
+import { item } from "../actors/hub/support.ts";
+import { databaseUrl, testOnBoth } from "../support/databases.ts";
 import { mosquitto } from "../support/mosquitto.ts";
 import { needs } from "../support/needs.ts";
 import { readpoint, runToEnd } from "../support/processes.ts";
 import { freePort, scratch } from "../support/scratch.ts";
 import { until } from "../support/wait.ts";
+import { ANY, held, hubOn, send } from "./hub-rig.ts";
 
-const ANY = "127.0.0.1:0";
-
-async function hubOn(t, options) {
-  const warnings = [];
-  const warn = (message) => warnings.push(message);
-  const log = { debug() {}, info() {}, warn, error: warn };
-  const hub = await startHub({ listen: ANY, data: scratch(), log, ...options });
-  t.after(() => hub.stop());
-  return { ...hub, warnings, actor: (name) => hub.actors().find((actor) => actor.name === name) };
-}
-
-/** Sends one batch as a gateway would, and resolves to its ack. */
-async function send(brokerUrl, first, serials) {
-  const client = await connectAsync(brokerUrl, { reconnectPeriod: 0 });
-  try {
-    await client.subscribeAsync("readpoint/dock-1/sync/ack");
-    const answer = once(client, "message", { signal: AbortSignal.timeout(30_000) });
-    const events = serials.map((serial) => sighting(item(serial)));
-    client.publish("readpoint/dock-1/sync/batch", batchOf(first, events));
-    return decodeAck((await answer)[1]);
-  } finally {
-    await client.endAsync(true);
-  }
-}
-
-async function held(url, init) {
-  const document = await (await fetch(`${url}/epcis/events`, init)).json();
-  return document.epcisBody.queryResults.resultsBody.eventList.flatMap(({ epcList }) => epcList);
-}
-
-test("a hub with its own broker takes a batch as soon as it has started, and stops quietly", async (t) => {
-  const hub = await hubOn(t, { broker: ANY });
-  assert.deepEqual(await send(hub.brokerUrl, 1, [1, 2]), { outbox: "0a0b", first: 1, count: 2, refused: [] });
-  assert.deepEqual(await held(hub.url), [item(1), item(2)]);
-  assert.equal((await fetch(`${hub.url}/healthz`)).status, 200);
-  await hub.stop();
-  assert.deepEqual(hub.warnings, []);
-});
+testOnBoth(
+  "a hub with its own broker takes a batch as soon as it has started, and stops quietly",
+  async (t) => {
+    const hub = await hubOn(t, { broker: ANY });
+    assert.deepEqual(await send(hub.brokerUrl, 1, [1, 2]), {
+      outbox: "0a0b",
+      first: 1,
+      count: 2,
+      refused: [],
+    });
+    assert.deepEqual(await held(hub.url), [item(1), item(2)]);
+    assert.equal((await fetch(`${hub.url}/healthz`)).status, 200);
+    await hub.stop();
+    assert.deepEqual(hub.warnings, []);
+  },
+);
 
 test("an oversized packet costs only its own connection", async (t) => {
   const hub = await hubOn(t, { broker: ANY });
@@ -82,11 +59,12 @@ test("a database from a newer release stops the start", async (t) => {
   await assert.rejects(hubOn(t, { data, broker: ANY }), /written by a newer release/);
 });
 
-test("what was acknowledged survives kill -9, and is not stored again", async (t) => {
+testOnBoth("what was acknowledged survives kill -9, and is not stored again", async (t) => {
   const [listen, broker] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
   const args = ["hub", "--listen", listen, "--data", join(scratch(), "new"), "--broker", broker];
+  const env = { ...process.env, READPOINT_DB: await databaseUrl(t, scratch()) };
   async function start() {
-    const run = readpoint(t, args);
+    const run = readpoint(t, args, { env });
     await until("the hub to run", () => run.stderr.includes("The hub is running"));
     return run;
   }
@@ -107,6 +85,10 @@ test("a wrong start gets one clear line", async (t) => {
   const cases = [
     [["--broker", address], /^The broker cannot listen on [\d.:]+ the port is in use\. Choose .*\n$/],
     [["--broker", "0.0.0.0:0"], /^The embedded broker .* "0.0.0.0"\. Use 127.0.0.1, .*\n$/],
+    [
+      ["--db", "postgres://hub:pass/word@127.0.0.1/hub"],
+      /^The database's address is not .* percent-encoded\.\n$/,
+    ],
     [["--mqtt", "nonsense"], /^"nonsense" is not a broker's address\. .*\n$/],
   ];
   const hub = (flags) => runToEnd(t, ["hub", "--listen", ANY, "--data", scratch(), ...flags]);

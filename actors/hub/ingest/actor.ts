@@ -4,37 +4,42 @@ import { messageOf, ReadpointError } from "../../../drivers/errors.ts";
 import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
 import type { DrainEvent } from "../../kit/events.ts";
 import type { Host } from "../../kit/host.ts";
+import { about } from "../../kit/settings.ts";
 import { topicOf } from "../../kit/topics.ts";
+import { complainer } from "../complaints.ts";
 import { Backlog } from "./backlog.ts";
 import { commitNext, type Intake } from "./commit.ts";
 
 /** Lets the sockets be read between commits, so that batches which arrive together share one. */
 const GATHER_MS = 2;
 const RETRY_MS = 1000;
-const QUIET_MS = 1000;
+
+const BATCHES = topicOf("+", "sync/batch");
+
+const settings = v.strictObject({
+  shared: about(
+    "Whether hubs on one database divide the batches among them.",
+    v.optional(v.boolean(), false),
+  ),
+});
+type Settings = v.InferOutput<typeof settings>;
 
 function intakeOf(host: Host): Intake {
-  const { mqtt, clock, log } = host;
+  const { mqtt } = host;
   if (!mqtt) throw new ReadpointError("invalid", `${host.name} needs a broker, and none is named.`);
-  let quietUntil = Number.NEGATIVE_INFINITY;
-  function complain(message: string): void {
-    if (clock.now() < quietUntil) return;
-    quietUntil = clock.now() + QUIET_MS;
-    log.warn(message);
-  }
-  return { host, mqtt, complain, backlog: new Backlog() };
+  return { host, mqtt, complain: complainer(host), backlog: new Backlog() };
 }
 
 const machine = setup({
   types: {
-    input: {} as ActorInput<unknown>,
-    context: {} as Intake & { draining: boolean },
+    input: {} as ActorInput<Settings>,
+    context: {} as Intake & Settings & { draining: boolean },
     events: {} as { type: "batch" } | { type: "connection" } | DrainEvent,
   },
   actions: {
-    subscribe({ context: { host, mqtt, backlog, complain }, self }) {
+    subscribe({ context: { host, mqtt, backlog, complain, shared }, self }) {
       mqtt.onConnection(() => self.send({ type: "connection" }));
-      mqtt.subscribe(topicOf("+", "sync/batch"), (message) => {
+      mqtt.subscribe(shared ? `$share/readpoint-hub/${BATCHES}` : BATCHES, (message) => {
         if (!backlog.offer(message)) {
           host.count("droppedBatches");
           complain("Batches arrive faster than they are stored. Gateways will send the dropped ones again.");
@@ -58,7 +63,7 @@ const machine = setup({
   actors: { commit: fromPromise<void, Intake>(({ input }) => commitNext(input)) },
 }).createMachine({
   id: "ingest",
-  context: ({ input }) => ({ ...intakeOf(input.host), draining: false }),
+  context: ({ input }) => ({ ...intakeOf(input.host), ...input.settings, draining: false }),
   entry: "subscribe",
   initial: "offline",
   on: { drain: ".drained" },
@@ -98,7 +103,7 @@ export default defineActor({
   kind: "service",
   version: 1,
   description: "Stores the batches that gateways send, exactly once, and acknowledges them.",
-  settings: v.strictObject({}),
+  settings,
   consumes: [],
   logic: machine,
 });

@@ -3,7 +3,7 @@ import { openDatabase } from "../../../drivers/sqlite.ts";
 import { migrations } from "./migrations.ts";
 import { type Database, type Dialect, type Sql, type SqlValue, takeTurns, withoutNul } from "./sql.ts";
 
-const FILE = "epcis.sqlite";
+export const SQLITE_FILE = "epcis.sqlite";
 
 const SQLITE: Dialect = {
   sequenceKey: "INTEGER PRIMARY KEY",
@@ -18,7 +18,7 @@ const SETTINGS = `
   PRAGMA journal_size_limit = 67108864;`;
 
 export async function openSqlite(folder: string): Promise<Database> {
-  const connection = await openDatabase(join(folder, FILE), migrations(SQLITE));
+  const connection = await openDatabase(join(folder, SQLITE_FILE), migrations(SQLITE));
   connection.exec(SETTINGS);
 
   const sql: Sql = {

@@ -14,6 +14,11 @@ test("only a packet over the limit is caught, wherever the stream is cut", () =>
   }
 });
 
+test("the first packet, a stranger's, has a limit of its own", () => {
+  assert.equal(packetLimit(200, 199)(publishOf200), false);
+  assert.ok(packetLimit(200, 199)(Buffer.concat([ping, publishOf200])));
+});
+
 test("a length that never ends is caught", () => {
   assert.equal(packetLimit(200)(Buffer.of(0x30, 0x80, 0x80, 0x80, 0x80, 0x80)), false);
 });

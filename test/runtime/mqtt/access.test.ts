@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import * as v from "valibot";
 import { mqttSettings, parseBrokerUrl } from "../../../runtime/mqtt/settings.ts";
+import { certificate } from "../../support/certificate.ts";
 import { connect } from "../../support/connect.ts";
 import { mosquitto } from "../../support/mosquitto.ts";
 import { needs } from "../../support/needs.ts";
@@ -42,14 +43,6 @@ test(
     }
   },
 );
-
-function certificate(name, host = "IP:127.0.0.1") {
-  const [cert, key] = ["crt", "key"].map((suffix) => join(scratch(), `${name}.${suffix}`));
-  const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2".split(" ");
-  const names = ["-subj", `/CN=${name}`, "-addext", `subjectAltName=${host}`];
-  execFileSync("openssl", [...request, ...names, "-out", cert, "-keyout", key], { stdio: "ignore" });
-  return { cert, key };
-}
 
 test("TLS checks both ends, and a mended file is picked up", needs("mosquitto", "openssl"), async (t) => {
   const [server, client] = [certificate("broker"), certificate("dock-1")];
