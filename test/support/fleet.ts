@@ -1,4 +1,4 @@
-// Simulated gateways: they speak the sync protocol with a real gateway's defaults, and keep no disk.
+// Simulated gateways: they speak the sync protocol with a real gateway's window, and keep no disk.
 import { connectAsync } from "mqtt";
 import { decodeAck, encodeBatch, packEvent } from "../../actors/epcis/sync-format.ts";
 import { topicOf } from "../../actors/kit/topics.ts";
@@ -26,8 +26,9 @@ export async function drain(
   const send = (first) => client.publish(topicOf(gateway, "sync/batch"), batches.get(first));
   let timer: NodeJS.Timeout;
   function resend() {
-    tally.resends += unanswered.size;
-    unanswered.forEach(send);
+    const [oldest] = unanswered;
+    tally.resends++;
+    send(oldest);
     timer.refresh();
   }
   function fillWindow() {
