@@ -2,13 +2,16 @@ import type { Read } from "../../actors/kit/events.ts";
 import { convertEpc, decodeEpc, type EncodeOptions, type EpcNotation } from "../../drivers/epc/index.ts";
 import { ReadpointError } from "../../drivers/errors.ts";
 
+/** Starts as a URN, a link or a barcode does. Anything else is taken for hex. */
+const NAMED = /^\s*(urn:|https?:|[(\]])/i;
 const COMPANY_PREFIX_LENGTHS = [6, 7, 8, 9, 10, 11, 12];
 
 /** Whether a read is of the tag that `text` names: as hex, a URI, a Digital Link or an element string. */
 export function tagMatcher(text: string): (read: Read) => boolean {
-  if (!/[:(\]]/.test(text.replace(/^\s*([0-9a-f]{2}:)+[0-9a-f]{2}\s*$/i, ""))) {
+  if (!NAMED.test(text)) {
     const { hex, id } = decodeEpc(text);
-    return (read) => (read.hex === "" ? read.id === id : read.hex === hex);
+    // The same item has other hex under another filter value, and none as a barcode.
+    return (read) => read.id === id || read.hex === hex;
   }
   const failures: ReadpointError[] = [];
   const spelt = (notation: EpcNotation, options?: EncodeOptions): string[] => {
