@@ -4,6 +4,7 @@ import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
 import type { Host } from "../../kit/host.ts";
 import { repositoryOf } from "../store/calls.ts";
 import { PREFIX } from "./binding.ts";
+import { MOST_BYTES } from "./capture.ts";
 import { epcisRoutes } from "./routes.ts";
 
 const machine = setup({
@@ -11,7 +12,7 @@ const machine = setup({
   actions: {
     mount({ context: { host } }) {
       const routes = epcisRoutes(repositoryOf(host), host);
-      host.mount({ prefix: PREFIX, handle: (request) => routes.fetch(request) });
+      host.mount({ prefix: PREFIX, bodyLimit: MOST_BYTES, handle: (request) => routes.fetch(request) });
     },
   },
 }).createMachine({
@@ -24,7 +25,7 @@ const machine = setup({
 export default defineActor({
   kind: "service",
   version: 1,
-  description: "Answers EPCIS 2.0 queries over HTTP.",
+  description: "Captures EPCIS 2.0 events and answers queries over HTTP.",
   settings: v.strictObject({}),
   consumes: [],
   logic: machine,

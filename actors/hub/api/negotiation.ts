@@ -1,6 +1,8 @@
 import type { Context } from "hono";
 import { accepts } from "hono/accepts";
 import { quote } from "../../../drivers/errors.ts";
+import { type ContextEntry, type Namespaces, namespacesOf } from "../events/context.ts";
+import { isUri } from "../events/formats.ts";
 import { EpcisException } from "./problems.ts";
 
 const JSON_TYPE = "application/json";
@@ -9,8 +11,11 @@ const VERSION = "2.0.0";
 
 export const GS1_HEADERS = { "GS1-EPCIS-Version": VERSION, "GS1-CBV-Version": VERSION };
 
-/** The formats in which events may come back as they were captured. */
-const UNTRANSLATED = ["No_Preference", "Never_Translates"];
+const FORMATS = {
+  "GS1-EPC-Format": ["No_Preference", "Never_Translates", "Always_GS1_Digital_Link", "Always_EPC_URN"],
+  // GS1's JSON Schema forbids the URNs of standard words, so Always_URN is not here.
+  "GS1-CBV-XML-Format": ["No_Preference", "Never_Translates", "Always_Web_URI"],
+};
 
 /** The media type to answer in. Refuses a request for any form or version that the hub cannot give. */
 export function negotiate(context: Context): string {
@@ -25,16 +30,48 @@ export function negotiate(context: Context): string {
     if (!(compareWithOurs(header(max) ?? VERSION) >= 0)) throw refuse(max, remedy);
   }
 
-  const format = header("GS1-EPC-Format");
-  if (format && !UNTRANSLATED.includes(format)) {
-    throw refuse("GS1-EPC-Format", `Events come back as captured: send ${UNTRANSLATED.join(" or ")}.`);
+  for (const [name, formats] of Object.entries(FORMATS)) {
+    const format = header(name);
+    if (format && !formats.includes(format)) throw refuse(name, `Send one of ${formats.join(", ")}.`);
   }
 
   if (!header("Accept")) return JSON_TYPE;
   const type = accepts(context, { header: "Accept", supports: [JSON_TYPE, JSON_LD_TYPE], default: "" });
   if (type) return type;
-  if (header("Accept")?.includes("*/*")) return JSON_TYPE;
+  if (/(?:\*|application)\/\*/.test(header("Accept") ?? "")) return JSON_TYPE;
   throw refuse("Accept", `Ask for ${JSON_TYPE} or ${JSON_LD_TYPE}.`);
+}
+
+/** Refuses a body that is not EPCIS 2.0 in JSON, by its headers. */
+export function checkWrite({ req }: Context): void {
+  const type = req.header("Content-Type");
+  if (!/^application\/(?:ld\+)?json\s*(?:;|$)/i.test(type ?? "")) {
+    const detail = `Content-Type is ${type ? quote(type) : "missing"}. Send ${JSON_TYPE} or ${JSON_LD_TYPE}.`;
+    throw new EpcisException("UnsupportedMediaTypeException", detail);
+  }
+  const version = req.header("GS1-EPCIS-Version") ?? VERSION;
+  if (!/^2(?:\.\d+)*$/.test(version)) {
+    const detail = `GS1-EPCIS-Version is ${quote(version)}. This hub speaks version ${VERSION} only.`;
+    throw new EpcisException("NotAcceptableException", detail);
+  }
+}
+
+const PREFIX_NAME = /^[\w.-]+$/;
+const LONGEST_ANNOUNCEMENT = 2000;
+
+/** The prefixes that a request declares, as in `GS1-Extensions: ex=https://example.com/epcis/`. */
+export function declaredNamespaces({ req }: Context): Namespaces {
+  const pairs = (req.header("GS1-Extensions") ?? "").matchAll(/([\w.-]+)\s*=\s*([^\s,]+)/g);
+  return new Map([...pairs].map(([, prefix = "", namespace = ""]) => [prefix, namespace]));
+}
+
+/** Repeats in a header the prefixes of the answer's `@context`, if a header can hold them. */
+export function announceNamespaces(context: Context, entries: ContextEntry[]): void {
+  const pairs = [...namespacesOf(entries, new Map())]
+    .filter(([prefix, namespace]) => PREFIX_NAME.test(prefix) && isUri(namespace) && !namespace.includes(","))
+    .map((pair) => pair.join("="))
+    .join(",");
+  if (pairs && pairs.length <= LONGEST_ANNOUNCEMENT) context.header("GS1-Extensions", pairs);
 }
 
 /** Negative for a version before 2.0, positive for a later one, and NaN for what is no version. */

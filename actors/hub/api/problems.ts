@@ -26,8 +26,12 @@ export class EpcisException extends Error {
     this.name = name;
   }
 
+  toProblem() {
+    return { type: `epcisException:${this.name}`, ...EXCEPTIONS[this.name], detail: this.message };
+  }
+
   toResponse(): Response {
-    const { status, title } = EXCEPTIONS[this.name];
-    return problem(status, title, this.message, `epcisException:${this.name}`);
+    const { status, title, detail, type } = this.toProblem();
+    return problem(status, title, detail, type);
   }
 }

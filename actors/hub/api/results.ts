@@ -1,8 +1,12 @@
 import type { Context } from "hono";
+import { ReadpointError } from "../../../drivers/errors.ts";
 import { EPCIS_CONTEXT } from "../events/context.ts";
 import type { EventPage, EventQuery, Repository } from "../store/repository.ts";
-import { negotiate } from "./negotiation.ts";
-import { tokenFor } from "./query.ts";
+import { announceNamespaces, negotiate } from "./negotiation.ts";
+import { linkToNext } from "./paging.ts";
+import { EpcisException } from "./problems.ts";
+import { positionAfter } from "./query.ts";
+import { type Companies, translated } from "./translation.ts";
 
 export interface Heading {
   /** The wall time. */
@@ -28,16 +32,22 @@ export function queryDocument(
 /** Answers a request with one page of a query, in the form that its headers ask for, and a link to the next. */
 export async function answerQuery(
   context: Context,
-  repository: Pick<Repository, "findEvents">,
+  repository: Pick<Repository, "findEvents"> & Companies,
   query: EventQuery,
   heading: Heading,
 ): Promise<Response> {
   const type = negotiate(context);
-  const page = await repository.findEvents(query);
-  if (page.next !== undefined) {
-    const url = new URL(context.req.url);
-    url.searchParams.set("nextPageToken", tokenFor(page.next));
-    context.header("Link", `<${url}>; rel="next"`);
+  const page = await repository.findEvents(query).catch(refuseLarge);
+  linkToNext(context, positionAfter(query, page));
+  announceNamespaces(context, page.context ?? []);
+  const events = await translated(context, repository, page.events);
+  return context.json(queryDocument({ ...page, events }, heading), 200, { "Content-Type": type });
+}
+
+function refuseLarge(error: unknown): never {
+  if (error instanceof ReadpointError) {
+    if (error.code === "too-large") throw new EpcisException("QueryTooLargeException", error.message);
+    if (error.code === "timeout") throw new EpcisException("QueryTooComplexException", error.message);
   }
-  return context.json(queryDocument(page, heading), 200, { "Content-Type": type });
+  throw error;
 }

@@ -4,15 +4,15 @@ import { quote } from "../../../drivers/errors.ts";
 import { instantOf, isPlainObject, isUri } from "./formats.ts";
 import * as cbv from "./vocabulary.ts";
 
-const text = v.string("it must be text");
-const number = v.number("it must be a number");
-const object = v.custom<Record<string, unknown>>(isPlainObject, "it must be an object");
+export const text = v.string("it must be text");
+export const number = v.number("it must be a number");
+export const object = v.custom<Record<string, unknown>>(isPlainObject, "it must be an object");
 
 function textThat(holds: (value: string) => boolean, rule: string): v.GenericSchema<string> {
   return v.custom<string>((value) => typeof value === "string" && holds(value), `it must be ${rule}`);
 }
 
-function textLike(pattern: RegExp, rule: string): v.GenericSchema<string> {
+export function textLike(pattern: RegExp, rule: string): v.GenericSchema<string> {
   return textThat((value) => pattern.test(value), rule);
 }
 
@@ -56,6 +56,10 @@ export function extensible<Entries extends v.ObjectEntries>(entries: Entries) {
   return record(entries, isUri, "Name an extension like prefix:name");
 }
 
+export function open<Entries extends v.ObjectEntries>(entries: Entries) {
+  return record(entries, () => true, "");
+}
+
 function closed<Entries extends v.ObjectEntries>(entries: Entries) {
   return record(entries, () => false, "Remove it");
 }
@@ -74,7 +78,7 @@ function term(words: readonly string[], reserved = CBV_NAMESPACE): v.GenericSche
 
 export const bizStep = term(cbv.BIZ_STEPS);
 export const disposition = term(cbv.DISPOSITIONS);
-export const place = record({ id: uri }, () => true, "");
+export const place = open({ id: uri });
 export const ilmd = extensible({});
 
 const contextPart = v.union([uri, object], "it must be a URI or an object");

@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { quote } from "../../../drivers/errors.ts";
 import * as field from "./fields.ts";
-import { isJson, isPlainObject } from "./formats.ts";
+import { isJson, isPlainObject, isUri } from "./formats.ts";
 
-const DEEPEST_NESTING = 32;
+export const DEEPEST_NESTING = 32;
 
 const uris = v.optional(field.list(field.uri));
 const distinctUris = v.optional(field.distinct(field.list(field.uri)));
@@ -19,6 +19,8 @@ const common = {
   errorDeclaration: v.optional(field.errorDeclaration),
   bizStep: v.optional(field.bizStep),
   disposition: v.optional(field.disposition),
+  // Version 2.0.0 of GS1's schema allows it on all five types, and its working copy on two.
+  persistentDisposition: v.optional(field.persistentDisposition),
   readPoint: v.optional(field.place),
   bizLocation: v.optional(field.place),
   bizTransactionList: v.optional(field.list(field.transaction)),
@@ -27,12 +29,17 @@ const common = {
   sensorElementList: v.optional(field.list(field.sensorElement)),
 };
 
-const lasting = {
-  persistentDisposition: v.optional(field.persistentDisposition),
-  ilmd: v.optional(field.ilmd),
-};
+const ilmd = v.optional(field.ilmd);
 
 const children = { action: field.action, childEPCs: uris, childQuantityList: quantities };
+
+const transformed = {
+  transformationID: v.optional(field.uri),
+  inputEPCList: distinctUris,
+  inputQuantityList: quantities,
+  outputEPCList: distinctUris,
+  outputQuantityList: quantities,
+};
 
 function hasAny(...lists: (readonly unknown[] | undefined)[]): boolean {
   return lists.some((list) => list !== undefined && list.length > 0);
@@ -48,7 +55,7 @@ const SCHEMAS = {
   ObjectEvent: v.pipe(
     field.extensible({
       ...common,
-      ...lasting,
+      ilmd,
       type: v.literal("ObjectEvent"),
       action: field.action,
       epcList: distinctUris,
@@ -97,13 +104,9 @@ const SCHEMAS = {
   TransformationEvent: v.pipe(
     field.extensible({
       ...common,
-      ...lasting,
+      ilmd,
       type: v.literal("TransformationEvent"),
-      transformationID: v.optional(field.uri),
-      inputEPCList: distinctUris,
-      inputQuantityList: quantities,
-      outputEPCList: distinctUris,
-      outputQuantityList: quantities,
+      ...transformed,
     }),
     v.check((event) => {
       const inputs = hasAny(event.inputEPCList, event.inputQuantityList);
@@ -113,13 +116,25 @@ const SCHEMAS = {
   ),
 };
 
+/** A type of a user's own may have any fields, but those with standard names must be what the standard says. */
+const OWN_TYPE = field.open({
+  ...common,
+  ...children,
+  ...transformed,
+  ilmd,
+  action: v.optional(field.action),
+  parentID: v.optional(field.uri),
+  epcList: uris,
+  quantityList: quantities,
+});
+
 export type EventType = keyof typeof SCHEMAS;
 export const EVENT_TYPES = Object.keys(SCHEMAS) as EventType[];
 
 type Fields<Type extends EventType> = Omit<v.InferOutput<(typeof SCHEMAS)[Type]>, "type">;
 
-/** An event of any of the five types. Its extensions are there too, under names that no type can know. */
-export type EpcisEvent = { type: EventType; eventTime: string } & Partial<
+/** An event of one of the five types, or of one named by a URI. Its extensions are there too, under names that no type can know. */
+export type EpcisEvent = { type: EventType | `${string}:${string}`; eventTime: string } & Partial<
   Fields<"ObjectEvent"> & Fields<"AggregationEvent"> & Fields<"TransformationEvent">
 >;
 
@@ -132,16 +147,23 @@ export function checkEvent(value: unknown): Verdict {
   }
   if (!isPlainObject(value)) return { problem: `The event is ${quote(value)}, but it must be an object.` };
   const type = EVENT_TYPES.find((name) => name === value.type);
-  if (!type) {
-    return { problem: `type is ${shown(value.type)}, but it must be one of ${EVENT_TYPES.join(", ")}.` };
+  if (!type && !(typeof value.type === "string" && isUri(value.type))) {
+    const remedy = `it must be one of ${EVENT_TYPES.join(", ")}, or a URI of your own`;
+    return { problem: `type is ${shown(value.type)}, but ${remedy}.` };
   }
-  const [issue] = v.safeParse(SCHEMAS[type], value, { abortEarly: true }).issues ?? [];
-  if (!issue) return { event: value as EpcisEvent };
-  const path = v.getDotPath(issue);
-  const subject = path ? `${path} is ${shown(issue.input)}` : `The type is ${type}`;
-  return { problem: `${subject}, but ${issue.message}.` };
+  const problem = problemIn(type ? SCHEMAS[type] : OWN_TYPE, value);
+  return problem ? { problem } : { event: value as EpcisEvent };
 }
 
-function shown(value: unknown): string {
+/** The first fault of an event or a document, as a sentence. */
+export function problemIn(schema: v.GenericSchema, value: Record<string, unknown>): string | undefined {
+  const [issue] = v.safeParse(schema, value, { abortEarly: true }).issues ?? [];
+  if (!issue) return undefined;
+  const path = v.getDotPath(issue);
+  const subject = path ? `${path} is ${shown(issue.input)}` : `The type is ${shown(value.type)}`;
+  return `${subject}, but ${issue.message}.`;
+}
+
+export function shown(value: unknown): string {
   return value === undefined ? "missing" : quote(value);
 }

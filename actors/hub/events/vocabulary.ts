@@ -35,9 +35,17 @@ export const MEASUREMENTS = words(`
 `);
 
 const LONG_SPELLING =
-  /^(?:urn:epcglobal:cbv:(?:bizstep|disp|btt|sdt|er):|https:\/\/ref\.gs1\.org\/cbv\/(?:BizStep|Disp|BTT|SDT|ER)-)/;
+  /^(?:urn:epcglobal:cbv:(?:bizstep|disp|btt|sdt|er):|(?:https:\/\/ref\.gs1\.org\/cbv\/|cbv:)(?:BizStep|Disp|BTT|SDT|ER)-)/;
 
 /** One spelling for a term's bare word, URN and web URI. A user's own URI stays as it is. */
 export function termOf(value: string): string {
   return value.replace(LONG_SPELLING, "");
+}
+
+const LONG_MEASUREMENT =
+  /^(?:https?:\/\/(?:www\.)?gs1\.org\/voc\/|gs1:|(?:https:\/\/ref\.gs1\.org\/cbv\/|cbv:)Comp-)/;
+
+/** The same for a sensor's type, exception or component. */
+export function measurementOf(value: string): string {
+  return value.replace(LONG_MEASUREMENT, "");
 }

@@ -1,4 +1,6 @@
+import { capture } from "./capture.ts";
 import { events } from "./events/part.ts";
+import { terms } from "./events/terms.ts";
 import { masterData } from "./master-data.ts";
 import { receipts } from "./receipts.ts";
 
@@ -6,6 +8,8 @@ import { receipts } from "./receipts.ts";
 export const PARTS = [
   // The events come first, since the others build on them.
   events,
+  terms,
   receipts,
+  capture,
   masterData,
 ] as const;

@@ -65,6 +65,7 @@ export async function insertRows(
   sql: Sql,
   table: string,
   rows: readonly Record<string, SqlValue>[],
+  onConflict = "",
 ): Promise<void> {
   const columns = Object.keys(rows[0] ?? {});
   const tuple = `(${placeholders(columns.length)})`;
@@ -73,6 +74,18 @@ export async function insertRows(
     while (start + size > rows.length) size /= 2;
     const values: SqlValue[] = [];
     for (const row of rows.slice(start, start + size)) values.push(...Object.values(row));
-    await sql.query(`INSERT INTO ${table} (${columns}) VALUES ${Array(size).fill(tuple)}`, values);
+    await sql.query(
+      `INSERT INTO ${table} (${columns}) VALUES ${Array(size).fill(tuple)} ${onConflict}`,
+      values,
+    );
   }
+}
+
+/** Passes over the rows whose key is taken. */
+export function insertMissing(
+  sql: Sql,
+  table: string,
+  rows: readonly Record<string, SqlValue>[],
+): Promise<void> {
+  return insertRows(sql, table, rows, "ON CONFLICT DO NOTHING");
 }

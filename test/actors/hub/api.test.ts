@@ -113,7 +113,7 @@ test("what the hub cannot do is refused by name, never ignored", async (t) => {
     [`?MATCH_epc=${Array(201).fill("a:b").join("|")}`, {}, 413, "QueryTooComplex", /at most 200/],
     ["", { accept: "application/xml" }, 406, "NotAcceptable", /application\/json/],
     ["", { "gs1-epcis-max": "1.2" }, 406, "NotAcceptable", /2\.0\.0 only/],
-    ["", { "gs1-epc-format": "Always_EPC_URN" }, 406, "NotAcceptable", /as captured/],
+    ["", { "gs1-epc-format": "Hex" }, 406, "NotAcceptable", /Always_EPC_URN/],
     ["/a/b", {}, 404, "NoSuchName", /nothing at/],
   ];
   for (const [rest, headers, status, name, detail] of cases) {

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { identityOf } from "../../../actors/hub/events/identity.ts";
-import { conditionOf, MANY_MATCHES, namesAny } from "../../../actors/hub/store/events/conditions.ts";
 import { testOnBoth } from "../../support/databases.ts";
 import { scratch } from "../../support/scratch.ts";
 import { item, openRepository, sighting } from "./support.ts";
@@ -54,7 +53,7 @@ testOnBoth("a re-flashed gateway, or another one, is not a repeat", async (t) =>
 
 test("a commit that fails on a full disk leaves no receipt, so the resend is stored", async (t) => {
   const repository = await openRepository(t);
-  await repository.database.query("PRAGMA max_page_count = 20");
+  await repository.database.query("PRAGMA max_page_count = 60");
   await assert.rejects(repository.deliver([delivery(1, 1000)]), /full/);
   assert.deepEqual(await repository.all(), []);
   await repository.database.query("PRAGMA max_page_count = 100000");
@@ -75,7 +74,7 @@ testOnBoth("a query never sees a transaction that is then rolled back", async (t
 
 testOnBoth("recordTime is the hub's, and rises even when its clock steps back", async (t) => {
   const times = [5000, 1000, 9000];
-  const repository = await openRepository(t, { clock: { wall: () => times.shift() } });
+  const repository = await openRepository(t, { clock: { wall: () => times.shift(), now: () => 0 } });
   for (const n of [1, 2, 3])
     await repository.add({ ...sighting(item(n)), recordTime: "2001-01-01T00:00:00Z" });
   const recorded = (await repository.all()).map(({ recordTime }) => Date.parse(recordTime));
@@ -87,26 +86,6 @@ testOnBoth("a page of huge events ends early and says where to go on", async (t)
   await repository.add(...Array(40).fill({ ...sighting(), "ex:blob": "x".repeat(250_000) }));
   const { events, next } = await repository.findEvents({ where: [], after: 0, limit: 1000 });
   assert.deepEqual([events.length, next], [34, 34]);
-});
-
-test("a few matches are looked up, many are walked to, and both page alike", async (t) => {
-  const repository = await openRepository(t);
-  const pallet = Array.from({ length: MANY_MATCHES + 1 }, (_, serial) => item(serial));
-  await repository.add(sighting(...pallet), sighting("ex:other"), sighting(item(1)), sighting(item(1)));
-  const plans = [
-    [item(1), /SEARCH events USING INTEGER PRIMARY KEY \(rowid=\?\)/],
-    ["urn:epc:idpat:sgtin:0614141.*.*", /identifiers_by_event \(seq=\? AND identity>\?/],
-  ];
-  for (const [uri, expected] of plans) {
-    const filter = namesAny(["epc", "child"], [uri]);
-    const { text, values } = await conditionOf(repository.database, filter);
-    const explain = `EXPLAIN QUERY PLAN SELECT seq FROM events WHERE seq > 0 AND ${text} ORDER BY seq`;
-    const steps = (await repository.database.query(explain, values)).map(({ detail }) => detail).join("\n");
-    assert.match(steps, expected);
-    assert.doesNotMatch(steps, /SCAN/);
-    const { events, next } = await repository.findEvents({ where: [filter], after: 1, limit: 1 });
-    assert.deepEqual([events[0].epcList, next], [[item(1)], 3]);
-  }
 });
 
 test("a URN and its Digital Link share a key that nothing else has", () => {

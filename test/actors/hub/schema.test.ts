@@ -25,8 +25,6 @@ function* mutations(value, path = "") {
     const doubled = Array.isArray(original) ? [[...original, ...original]] : [];
     for (const replacement of [...REPLACEMENTS, ...doubled]) {
       if (replacement === undefined && Array.isArray(value)) continue;
-      // A type of a user's own is allowed by the standard, but the hub keeps only the five.
-      if (path === "" && key === "type" && String(replacement).includes(":")) continue;
       put(replacement);
       yield `${path}.${key} = ${JSON.stringify(replacement)}`;
     }
@@ -65,7 +63,17 @@ test("odd URIs and times are judged as GS1's schema judges them", needs("vectors
     "http://[1]/",
     "1:a",
   ];
-  const times = ["2024-02-29T23:59:59.123456-05:00", "2026-01-01T24:00:00Z", "2026-01-01T00:00:00"];
+  const times = [
+    "2024-02-29T23:59:59.123456-05:00",
+    "2026-01-01T24:00:00Z",
+    "2026-01-01T00:00:00",
+    "2016-12-31T23:59:60Z",
+    "2017-01-01T00:59:60+01:00",
+    "2016-12-31T12:00:60Z",
+    "2026-01-01 00:00:00Z",
+    "2026-01-01T00:00:00+0100",
+    "2026-01-01T00:00:00-01",
+  ];
   const events = [
     ...uris.map((uri) => sighting(uri)),
     ...[...times, "2026-13-01T00:00:00Z", "2026-01-01T00:00:00+25:00", "2026-01-01t00:00:00z"].map(

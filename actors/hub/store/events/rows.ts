@@ -22,8 +22,12 @@ export type Role =
   | "corrective"
   | `${"transaction" | "source" | "destination"} ${string}`;
 
-export function eventRow({ event, seq, recordTime, gateway }: StoredEvent): Row {
-  const term = (value?: string) => (value === undefined ? null : termOf(value));
+export const EPC_ROLES: Role[] = ["epc", "child", "parent", "input", "output"];
+export const CLASS_ROLES: Role[] = ["class", "childClass", "inputClass", "outputClass"];
+
+/** `context` is the id of the event's row in `contexts`. */
+export function eventRow({ event, seq, recordTime, gateway }: StoredEvent, context: string | null): Row {
+  const term = (value?: string) => (value === undefined ? null : indexable(termOf(value)));
   const key = (uri?: string) => (uri === undefined ? null : identityOf(uri).key);
   const declaration = event.errorDeclaration;
   return {
@@ -41,6 +45,7 @@ export function eventRow({ event, seq, recordTime, gateway }: StoredEvent): Row 
     transformation_id: key(event.transformationID),
     declaration_time: declaration ? instantOf(declaration.declarationTime) : null,
     error_reason: term(declaration?.reason),
+    context,
     body: JSON.stringify(event),
   };
 }
