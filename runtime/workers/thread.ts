@@ -1,7 +1,6 @@
 import { createRequire } from "node:module";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { Log } from "../../actors/kit/host.ts";
-import type { Cancel } from "../../drivers/clock.ts";
 import { defaults } from "../../drivers/epc/decode.ts";
 import { ReadpointError, systemCodeOf } from "../../drivers/errors.ts";
 import { errorOf, Peer, type Services } from "./peer.ts";
@@ -9,8 +8,8 @@ import { costOf, inMib, MIB, outOfMemory, PATIENCE, type Packet, SLOT, type Work
 import { watch } from "./watchdog.ts";
 
 const MOST_INBOUND = 32 * MIB;
-/** How long a worker that was told to stop has for its cleanup. */
-const GRACE_MS = 250;
+/** A worker that was told to stop ends by itself. One that has not after this long is terminated. */
+const GRACE_MS = 2000;
 /** V8's default of 48 would be most of a small module's memory. */
 const YOUNG_MIB = 6;
 /**
@@ -53,7 +52,6 @@ export class Thread<Far extends Services<Far>> {
   readonly #worker: Worker;
   readonly #port: MessagePort;
   readonly #answers: MessagePort;
-  readonly #stopWatching: Cancel;
   #isOver = false;
 
   constructor(options: ThreadOptions) {
@@ -65,7 +63,8 @@ export class Thread<Far extends Services<Far>> {
     Atomics.store(slots, SLOT.patience, PATIENCE.booting);
     const { prefixes } = defaults;
     this.#worker = startWorker({ role, heap, slots, prefixes, port: calls.port2, answers: answers.port2 });
-    this.#stopWatching = watch(this.#worker, slots, heap, (error) => this.#die(error));
+    const stopWatching = watch(this.#worker, slots, heap, (error) => this.#die(error));
+    this.#worker.on("exit", stopWatching);
     this.#port.on("message", (packet: Packet) => this.#take(packet));
     this.#worker.on("exit", (code) => this.#die(new Error(`It called process.exit(${code}).`)));
     this.#worker.on("error", (error) =>
@@ -73,11 +72,10 @@ export class Thread<Far extends Services<Far>> {
     );
   }
 
-  /** Closing its port tells the worker to clean up. One that has not ended soon after is terminated. */
+  /** Closing its port tells the worker to clean up and end. */
   stop(reason: Error = new ReadpointError("unavailable", "The actor stopped before it answered.")): void {
     if (this.#isOver) return;
     this.#isOver = true;
-    this.#stopWatching();
     this.peer.close(reason);
     this.#port.close();
     this.#answers.close();
@@ -125,15 +123,11 @@ export class Thread<Far extends Services<Far>> {
 
   /** For a worker that could not say why it ended, and so may have sent more than was read. */
   #die(error: Error): void {
+    void this.#worker.terminate();
     while (!this.#isOver) {
       const next = receiveMessageOnPort(this.#port);
-      // The answer to a question would only keep a stuck worker going.
-      if (next && !("question" in next.message)) {
-        this.#take(next.message);
-      } else {
-        this.#fail(error);
-        void this.#worker.terminate();
-      }
+      if (next) this.#take(next.message);
+      else this.#fail(error);
     }
   }
 

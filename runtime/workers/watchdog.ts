@@ -29,6 +29,11 @@ export function watch(
   let stuckFor = 0;
   let rssWhenFree = now.rss;
 
+  function convict(error: Error): void {
+    clearInterval(timer);
+    onStuck(error);
+  }
+
   const timer = setInterval(() => {
     const before = now;
     now = look();
@@ -41,9 +46,9 @@ export function watch(
     const isStuck = stuckFor >= patience;
     // Until it counts as stuck, leave room for its garbage.
     if (now.rss - rssWhenFree > (isStuck ? heap : 2 * heap + OTHERS_GROWTH)) {
-      onStuck(outOfMemory("heap or Buffers", heap));
+      convict(outOfMemory("heap or Buffers", heap));
     } else if (isStuck) {
-      onStuck(new Error(`It did not yield for ${patience / 1000} s. Look for an endless loop.`));
+      convict(new Error(`It did not yield for ${patience / 1000} s. Look for an endless loop.`));
     }
   }, TICK_MS).unref();
   return () => clearInterval(timer);

@@ -10,6 +10,8 @@ const MOST_STEP = 16 * MIB;
 const MOST_OUTBOUND = MIB / 4;
 /** A longer wait for the main thread is not held against the worker. */
 const PROMPT_MS = 2;
+/** How long what the module left open may keep its thread from ending. */
+const LINGER_MS = 100;
 
 /**
  * A worker's way to the main thread. What it tells is gathered until the running callback and its promises are
@@ -32,6 +34,7 @@ export class Bridge<Main extends Services<Main>> {
     process.on("uncaughtException", fail).on("unhandledRejection", fail);
     setInterval(() => this.#beat(), BEAT_MS).unref();
     this.allow(PATIENCE.loading);
+    this.closed.addEventListener("abort", () => setTimeout(() => process.exit(), LINGER_MS).unref());
     data.port.on("close", () => this.#closed.abort());
     data.port.on("message", (message: Uint8Array) => {
       Atomics.sub(data.slots, SLOT.inbound, costOf(message));
@@ -95,7 +98,8 @@ export class Bridge<Main extends Services<Main>> {
 
   #beat(): void {
     Atomics.add(this.#data.slots, SLOT.beats, 1);
-    this.#checkMemory();
+    // Its machine may have moved without a word to the host.
+    this.touch();
   }
 
   #gather(message: Buffer): void {

@@ -39,11 +39,7 @@ export function workerHost(bridge: Bridge<HostServices>, life: Incarnation, fact
     emit(event) {
       if (!life.exit) peer.tell("emit", event);
     },
-    guard: (callback) =>
-      life.guard((...args) => {
-        bridge.touch();
-        return callback(...args);
-      }),
+    guard: (callback) => life.guard(callback),
 
     count: (counter, by) => tally.count(counter, by),
     gauge: (name, value) => tally.gauge(name, value),

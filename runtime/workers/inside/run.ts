@@ -70,7 +70,7 @@ export function run(bridge: Bridge<HostServices & Progress>): void {
     if (isInEvent) peer.tell("handled");
     isInEvent = false;
     // After every step of a drain, since one that is cut short leaves no time to ask.
-    if (isDraining) save();
+    if (isDraining || life.exit) save();
     if (life.exit) peer.tell("ended");
   }
 

@@ -74,9 +74,9 @@ test("a check that eats memory is a problem of its own actor alone", () =>
       "a: { type: ./a.ts, from: door, heap: 32MiB }",
       "b: { type: ./b.ts, from: a, heap: 32MiB }",
     ),
-    [[6, /failed to check its settings.*heap or Buffers grew past 32MiB/]],
+    [[6, /failed to check its settings.*Buffers grew past 32MiB/]],
     project({
       "a.ts": {},
-      "b.ts": { more: "check() { for (const all = []; ; ) all.push(new Array(1e4).fill(1.5)); }," },
+      "b.ts": { more: "check() { for (const all = []; ; ) all.push(Buffer.alloc(1e6)); }," },
     }),
   ));

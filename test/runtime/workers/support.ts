@@ -1,6 +1,7 @@
 // A runtime on the real clock, with users' modules in real workers.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import * as v from "valibot";
 import { systemClock } from "../../../drivers/clock.ts";
 import { bundleModule } from "../../../runtime/definitions/bundle.ts";
 import { ROOT, supervisor, worker } from "../../../runtime/supervision/spec.ts";
@@ -47,7 +48,7 @@ export async function counter({ name = "mine", heap = DEFAULT_HEAP, spec = {}, .
   const settings = { code: await bundleModule(file), input: {}, heap };
   const definition = {
     ...{ kind: "filter", version: source.version ?? 1, consumes: ["reads"] },
-    ...{ remote: true, logic: standIn, save: saveStandIn },
+    ...{ remote: true, settings: v.unknown(), logic: standIn, save: saveStandIn },
   };
   return worker({ name, type: "./mine.ts", definition, settings, from: ["door"], ...spec });
 }

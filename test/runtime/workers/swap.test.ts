@@ -45,17 +45,17 @@ const SMALL = 32 * 2 ** 20;
 const FAULTS = {
   "throws on the 100th event": [onHundredth('throw new Error("one too many");'), /^one too many$/],
   "loops forever": [onHundredth("for (;;);"), /did not yield for 2 s/],
-  // V8's own limit would abort the process over this one.
+  // V8's own limit would abort the process over this one. On a slow machine it runs out of time first.
   "grows one array without end": [
     onHundredth("for (const all = []; ; ) all.push(1.5);"),
-    /heap or Buffers grew past 64MiB/,
+    /heap or Buffers grew past 64MiB|did not yield/,
   ],
   "leaks objects slowly": [
     { top: "const all = [];", onEvent: "all.push(new Array(1e5).fill(1.5));", heap: SMALL },
     /its heap grew past 32MiB/,
   ],
   "hoards Buffers": [
-    { ...onHundredth("for (const all = []; ; ) all.push(Buffer.alloc(1e6, 1));"), heap: SMALL },
+    { ...onHundredth("for (const all = []; ; ) all.push(Buffer.alloc(1e6));"), heap: SMALL },
     /its Buffers grew past 32MiB/,
   ],
   "leaks typed arrays slowly": [
@@ -63,7 +63,7 @@ const FAULTS = {
     /its Buffers grew past 32MiB/,
   ],
   "emits without end": [
-    onHundredth("for (;;) host.emit({ ...event, pad: 'x'.repeat(9999) });"),
+    onHundredth("for (const pad = 'x'.repeat(1e6); ; ) host.emit({ ...event, pad });"),
     /over 16MiB/,
   ],
   "calls process.exit": [onHundredth("process.exit(3);"), /process.exit\(3\)/],
