@@ -25,6 +25,7 @@ export const SLOT = {
   inbound: 5,
   /** 1 while the machine deals with an event. */
   inEvent: 6,
+  threadId: 7,
 } as const;
 
 export interface WorkerData {

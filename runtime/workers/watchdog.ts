@@ -1,9 +1,12 @@
 import type { Worker } from "node:worker_threads";
 import type { Cancel } from "../../drivers/clock.ts";
+import { cpuTimeOf } from "./cpu-time.ts";
 import { BEAT_MS, MIB, outOfMemory, SLOT } from "./protocol.ts";
 
 /** A loop can take hundreds of MiB a second. */
 const TICK_MS = 50;
+/** Time off the processor counts for less: the worker may be blocked for good, but the machine may only be busy. */
+const WEIGHT_OF_WAITING = 0.1;
 /** What the rest of the process may grow by while a worker is busy, without the worker being blamed. */
 const OTHERS_GROWTH = 32 * MIB;
 
@@ -23,6 +26,7 @@ export function watch(
     beats: Atomics.load(slots, SLOT.beats),
     excused: Atomics.load(slots, SLOT.excused),
     idle: worker.performance.eventLoopUtilization().idle,
+    cpu: cpuTimeOf(Atomics.load(slots, SLOT.threadId)),
     rss: process.memoryUsage.rss(),
   });
   let now = look();
@@ -39,7 +43,9 @@ export function watch(
     now = look();
     const hasBeaten = now.beats !== before.beats;
     const excused = (now.excused - before.excused) | 0;
-    stuckFor = hasBeaten ? 0 : stuckFor + Math.min(Math.max(now.at - before.at - excused, 0), BEAT_MS);
+    const passed = Math.min(Math.max(now.at - before.at - excused, 0), BEAT_MS);
+    const used = now.cpu === undefined || before.cpu === undefined ? passed : now.cpu - before.cpu;
+    stuckFor = hasBeaten ? 0 : stuckFor + Math.min(Math.max(used, passed * WEIGHT_OF_WAITING), BEAT_MS);
     if (hasBeaten || now.beats === 0 || now.idle > before.idle) rssWhenFree = now.rss;
 
     const patience = Atomics.load(slots, SLOT.patience);

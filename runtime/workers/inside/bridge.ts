@@ -1,4 +1,5 @@
 import { receiveMessageOnPort } from "node:worker_threads";
+import { ownThreadId } from "../cpu-time.ts";
 import { decodeAnswer, encodeCall, failureOf, Peer, type Services } from "../peer.ts";
 import { BEAT_MS, costOf, inMib, MIB, PATIENCE, type Packet, SLOT, type WorkerData } from "../protocol.ts";
 import { withOwnFiles } from "./evaluate.ts";
@@ -33,6 +34,7 @@ export class Bridge<Main extends Services<Main>> {
     const fail = (error: unknown): void => this.fail(error);
     process.on("uncaughtException", fail).on("unhandledRejection", fail);
     setInterval(() => this.#beat(), BEAT_MS).unref();
+    Atomics.store(data.slots, SLOT.threadId, ownThreadId());
     this.allow(PATIENCE.loading);
     this.closed.addEventListener("abort", () => setTimeout(() => process.exit(), LINGER_MS).unref());
     data.port.on("close", () => this.#closed.abort());

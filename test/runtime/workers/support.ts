@@ -80,6 +80,6 @@ export async function dock(t, middle?, world = {}) {
     },
     all: () => Array.from({ length: sent }, (_, index) => index + 1),
     caughtUp: () => until("every read", () => logged("id").length >= sent),
-    crashed: () => until("a crash", () => crashes[0]),
+    crashed: () => until("a crash", () => crashes[0], 90_000),
   };
 }

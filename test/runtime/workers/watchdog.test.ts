@@ -1,16 +1,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { ownThreadId } from "../../../runtime/workers/cpu-time.ts";
 import { MIB, PATIENCE, SLOT } from "../../../runtime/workers/protocol.ts";
 import { watch } from "../../../runtime/workers/watchdog.ts";
 
 /** A watched worker with a heap of 64 MiB. `tick` moves the world by the given amounts, and the watchdog looks. */
-function watched(t) {
+function watched(t, threadId = 0) {
   const world = { ms: 0, idle: 0, mib: 100 };
   t.mock.timers.enable({ apis: ["setInterval"] });
   t.mock.method(performance, "now", () => world.ms);
   t.mock.method(process.memoryUsage, "rss", () => world.mib * MIB);
   const slots = new Int32Array(8);
   slots[SLOT.beats] = 1;
+  slots[SLOT.threadId] = threadId;
   slots[SLOT.patience] = PATIENCE.running;
   const worker = { performance: { eventLoopUtilization: () => world } };
   let verdict = "";
@@ -48,4 +50,11 @@ test("fast growth is blamed on a busy worker at once, and never on an idle one",
 
 test("a stuck worker that has outgrown its heap is said to be out of memory", (t) => {
   assert.match(watched(t)(40, { mib: 2 }), /out of memory/);
+});
+
+test("a worker that gets no processor time is given ten times as long", { skip: !ownThreadId() }, (t) => {
+  // This thread stands in for it, and uses next to none while the made-up seconds pass.
+  const tick = watched(t, ownThreadId());
+  assert.equal(tick(200), "");
+  assert.match(tick(200), /did not yield/);
 });
