@@ -33,7 +33,7 @@ export function cutActors(source: string, file: string): { text: string; linesAb
   if (pair && isMap(root)) {
     const [start] = pair.key.range;
     const { line, column } = locate(start);
-    const section = whole.slice(start, (pair.value ?? pair.key).range[1]).trimEnd();
+    const section = whole.slice(start, (pair.value ?? pair.key).range[1]).replace(/\n$/, "");
     const text = root.flow ? `{${section}}\n` : `${" ".repeat(column - 1)}${section}\n`;
     if (standsAlone(text)) return { text, linesAbove: line - 1 };
   }
