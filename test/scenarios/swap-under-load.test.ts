@@ -65,16 +65,16 @@ test(
     const tree = (at) =>
       chain(
         at,
-        "type: ./count.ts, heap: 32MiB",
+        "type: ./count.ts, heap: 32MiB, mailbox: 100000",
         "  side: { type: connector.file, from: [door], path: side.jsonl }",
       );
     const s = await site(t, tree, { files: { "count.ts": counter() } });
-    const stop = s.door.stream(1000);
+    const stop = s.door.stream(500);
     const faults = [
       [{ onEvent: 'if (events === 100) throw new Error("the 100th");' }, /mark crashed: the 100th/],
       [{ onEvent: "while (events === 5);" }, /mark crashed: .*endless loop/],
       [
-        { onEvent: "while (events === 5) hoard.push(new Array(1e5).fill(events));" },
+        { onEvent: "hoard.push(new Array(1e5).fill(events));" },
         /mark crashed: .*out of memory/,
       ],
       [
