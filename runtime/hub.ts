@@ -5,6 +5,7 @@ import * as v from "valibot";
 import api from "../actors/hub/api/actor.ts";
 import broker, { type BrokerSettings } from "../actors/hub/broker/actor.ts";
 import fleet from "../actors/hub/fleet/actor.ts";
+import information from "../actors/hub/information/actor.ts";
 import ingest from "../actors/hub/ingest/actor.ts";
 import repository from "../actors/hub/store/actor.ts";
 import { REPOSITORY } from "../actors/hub/store/calls.ts";
@@ -98,6 +99,7 @@ function hubTree(embedded: BrokerSettings | undefined, url: string | undefined):
         definition: ingest,
         settings: { shared: url !== undefined },
       }),
+      worker({ name: "information", type: "hub.information", definition: information, settings: {} }),
       worker({ name: "epcis", type: "hub.epcis", definition: api, settings: {} }),
       worker({ name: FLEET, type: "hub.fleet", definition: fleet, settings: {} }),
     ],

@@ -33,6 +33,8 @@ export { parsePml } from "../drivers/pml/parse.ts";
 export type { ReaderDriver, ReaderSession, ReaderSink, SessionContext, Sighting } from "../drivers/reader.ts";
 export type { XmlNode } from "../drivers/xml/tree.ts";
 export { AleClient, AleError } from "./client/ale-client.ts";
+export { HubClient } from "./client/hub-client.ts";
+export { CaptureError } from "./client/hub-epcis.ts";
 export { PrinterClient } from "./client/printer-client.ts";
 export { ApiError } from "./client/problems.ts";
 export { ReaderClient } from "./client/readers.ts";

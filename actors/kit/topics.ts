@@ -21,6 +21,10 @@ export interface Topics {
   "sync/batch": Uint8Array;
   /** From the hub, after its commit: an `Ack` of epcis/sync-format.ts. */
   "sync/ack": Uint8Array;
+  /** From the gateway: a `LoanRequest` of printers/loan-format.ts. */
+  "serials/request": object;
+  /** From the hub: a `LoanAnswer` of printers/loan-format.ts, with the request's id. */
+  "serials/loan": object;
   /** To the gateway: plain JSON or a signed envelope, as in runtime/control/envelope.ts. */
   [request: `request/${string}`]: string | Uint8Array;
   /** From the gateway: an `Answer` of runtime/control/answers.ts, with the request's id. */

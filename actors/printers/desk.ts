@@ -89,7 +89,11 @@ async function submit(
   if (order.serials !== undefined && left !== undefined) {
     const promised = open.filter((job) => job.serials === order.serials && job.hex === undefined).length;
     if (left <= promised)
-      throw exhausted(order.serials, left > 0 ? "is used up by the waiting jobs" : undefined);
+      throw exhausted(
+        order.serials,
+        labels.range(order.serials),
+        left > 0 ? "is used up by the waiting jobs" : undefined,
+      );
   }
   const submittedAt = new Date(host.clock.wall()).toISOString();
   const job: PrintJob = { ...order, printer: host.name, state: "queued", voids: 0, submittedAt };

@@ -45,8 +45,13 @@ export class Labels {
   readonly ranges: ReadonlyMap<string, SerialRange>;
   readonly #templates: ReadonlyMap<string, Template>;
 
-  constructor({ templates, serials }: PrinterSettings, host: Host) {
-    this.ranges = new Map(Object.entries(serials));
+  constructor({ templates, serials, borrow }: PrinterSettings, host: Host) {
+    this.ranges = new Map(
+      Object.entries(serials).map(([name, range]) => [
+        name,
+        { ...range, borrowed: Object.hasOwn(borrow, name) },
+      ]),
+    );
     this.#templates = new Map(
       Object.entries(templates).map(([name, source]) => [name, loadTemplate(source, host.resolve)]),
     );

@@ -1,16 +1,23 @@
-// Remembers every serial number that this gateway has given out, whatever became of its range.
+// Remembers every serial number that this gateway has given out, whatever became of its range,
+// and those that the hub has lent to it.
 import * as v from "valibot";
 import { setup } from "xstate";
 import { type ActorInput, defineActor } from "../kit/define-actor.ts";
 import type { Host } from "../kit/host.ts";
 import type { Table } from "../kit/storage.ts";
 import type { Span } from "./serial-range.ts";
-import { countSerials, takeSerial } from "./serial-source.ts";
+import { countSerials, keepSerials, takeSerial } from "./serial-source.ts";
 
 /** One product's spent numbers, as inclusive runs that rise and do not touch. */
 interface Page {
   version: 1;
   spent: [from: string, to: string][];
+}
+
+/** One product's loans that still have numbers, oldest first. */
+interface Loans {
+  version: 1;
+  lent: [first: string, last: string][];
 }
 
 type Run = [from: bigint, to: bigint];
@@ -35,14 +42,31 @@ function take(pages: Table<Page>, { product, first, last }: Span): string | unde
   return String(serial);
 }
 
-function count(pages: Table<Page>, span: Span): string {
+function count(pages: Table<Page>, span: Span): bigint {
   const [first, last] = [BigInt(span.first), BigInt(span.last)];
   let left = last - first + 1n;
   for (const [from, to] of runsOf(pages, span.product)) {
     const overlap = (to < last ? to : last) - (from > first ? from : first) + 1n;
     if (overlap > 0n) left -= overlap;
   }
-  return String(left);
+  return left;
+}
+
+/** The parts of a span that may be used. */
+function usable(loans: Table<Loans>, span: Span): Span[] {
+  if (!span.borrowed) return [span];
+  return (loans.get(span.product)?.lent ?? []).flatMap(([from, to]) => {
+    const first = BigInt(from) > BigInt(span.first) ? from : span.first;
+    const last = BigInt(to) < BigInt(span.last) ? to : span.last;
+    return BigInt(first) <= BigInt(last) ? { product: span.product, first, last } : [];
+  });
+}
+
+function keep(pages: Table<Page>, loans: Table<Loans>, { product, first, last }: Span): void {
+  const others = (loans.get(product)?.lent ?? []).filter(
+    ([from, to]) => from !== first && count(pages, { product, first: from, last: to }) > 0n,
+  );
+  loans.set(product, { version: 1, lent: [...others, [first, last]] });
 }
 
 const logic = setup({
@@ -50,8 +74,15 @@ const logic = setup({
   actions: {
     answer({ context: { host } }) {
       const pages = host.table<Page>("spent");
-      host.answer(takeSerial, (span) => take(pages, span));
-      host.answer(countSerials, (span) => count(pages, span));
+      const loans = host.table<Loans>("lent");
+      host.answer(takeSerial, (span) => {
+        const open = usable(loans, span).find((part) => count(pages, part) > 0n);
+        return open && take(pages, open);
+      });
+      host.answer(countSerials, (span) =>
+        String(usable(loans, span).reduce((left, part) => left + count(pages, part), 0n)),
+      );
+      host.answer(keepSerials, (loan) => keep(pages, loans, loan));
     },
   },
 }).createMachine({

@@ -32,7 +32,10 @@ export const loanAnswer = v.union([
 export type LoanAnswer = v.InferOutput<typeof loanAnswer>;
 
 /** `undefined` for whatever is not such a message. */
-export function readMessage<Message>(schema: v.GenericSchema<unknown, Message>, payload: Buffer): Message | undefined {
+export function readMessage<Message>(
+  schema: v.GenericSchema<unknown, Message>,
+  payload: Buffer,
+): Message | undefined {
   if (payload.length > LONGEST_MESSAGE) return undefined;
   try {
     return v.parse(schema, JSON.parse(payload.toString()));

@@ -6,6 +6,7 @@ import type { Condition } from "../../drivers/zpl/condition.ts";
 import { backoffDelay } from "../kit/backoff.ts";
 import type { ActorInput } from "../kit/define-actor.ts";
 import type { DrainEvent } from "../kit/events.ts";
+import { borrowerMachine } from "./borrower.ts";
 import { Connection, type ConnectionEvent } from "./connection.ts";
 import { openDesk } from "./desk.ts";
 import { Jobs } from "./jobs.ts";
@@ -61,6 +62,7 @@ export const printerMachine = setup({
     connect: fromPromise<void, Connection>(({ input }) => input.open()),
     mark: fromPromise<Prepared, Press>(({ input }) => input.prepare()),
     poller: pollerMachine,
+    borrower: borrowerMachine,
   },
   actions: {
     open({ context, self }) {
@@ -112,6 +114,7 @@ export const printerMachine = setup({
   id: "printer",
   context: ({ input }) => newContext(input),
   entry: "open",
+  invoke: { id: "borrower", src: "borrower", input: ({ context }) => context },
   on: { drain: ".stopped" },
   initial: "connecting",
   states: {
@@ -179,9 +182,15 @@ export const printerMachine = setup({
           invoke: {
             src: "mark",
             input: ({ context }) => context.press,
-            onDone: { target: "printing", actions: { type: "send", params: ({ event }) => event.output } },
+            onDone: {
+              target: "printing",
+              actions: [
+                { type: "send", params: ({ event }) => event.output },
+                sendTo("borrower", { type: "spent" }),
+              ],
+            },
             onError: [
-              // The disk or the ledger is away. Nothing was sent, so the job keeps its place.
+              // The disk, the ledger or the hub's next loan is away. Nothing was sent, so the job keeps its place.
               {
                 guard: ({ event: { error } }) =>
                   error instanceof ReadpointError && error.code === "unavailable",

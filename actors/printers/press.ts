@@ -7,7 +7,7 @@ import type { Host } from "../kit/host.ts";
 import type { Jobs } from "./jobs.ts";
 import type { Labels } from "./labels.ts";
 import type { PrintJob } from "./model.ts";
-import { hexOf, split } from "./serial-range.ts";
+import { hexOf, type Span, split } from "./serial-range.ts";
 import type { SerialSource } from "./serial-source.ts";
 import type { PrinterSettings } from "./settings.ts";
 import { type Evidence, isConclusive, judge } from "./verdict.ts";
@@ -35,7 +35,13 @@ export interface Prepared {
   format: string;
 }
 
-export function exhausted(name: string, why = "is used up"): ReadpointError {
+export function exhausted(name: string, { borrowed }: Span, why = "is used up"): ReadpointError {
+  if (borrowed) {
+    return new ReadpointError(
+      "unavailable",
+      `The range ${quote(name)} has no number to spare until the hub lends more. Check the connection and the log, or raise borrow.`,
+    );
+  }
   return new ReadpointError(
     "conflict",
     `The range ${quote(name)} ${why}. Widen it under serials in the tree file.`,
@@ -134,7 +140,7 @@ export class Press {
     }
     const range = labels.range(name);
     const serial = await serials.take(range);
-    if (serial === undefined) throw exhausted(name);
+    if (serial === undefined) throw exhausted(name, range);
     return hexOf(range, serial);
   }
 

@@ -7,9 +7,13 @@ export interface Span {
   product: string;
   first: string;
   last: string;
+  /** Only those among them that the hub has lent to this gateway. */
+  borrowed?: boolean;
 }
 
 export interface SerialRange extends Span {
+  /** As it was written. */
+  text: string;
   /** The URI to encode, up to its serial. */
   stem: string;
   /** Serials are padded to this many digits, as an SSCC needs. */
@@ -36,7 +40,7 @@ export function parseRange(text: string): SerialRange {
   const range = { stem, digits: first.length, first: String(BigInt(first)), last: String(BigInt(last)) };
   // If both ends can be encoded, so can all between them.
   hexOf(range, range.last);
-  return { ...range, product: split(hexOf(range, range.first)).product };
+  return { ...range, text: text.trim(), product: split(hexOf(range, range.first)).product };
 }
 
 export function hexOf({ stem, digits }: Pick<SerialRange, "stem" | "digits">, serial: string): string {

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { parseAddress } from "../../drivers/link/address.ts";
 import { handleSetting } from "../kit/devices.ts";
 import { about, integer, parsed, period } from "../kit/settings.ts";
+import { MOST_LENT_AT_ONCE } from "./loan-format.ts";
 import { parseRange } from "./serial-range.ts";
 
 export const MOST_TEMPLATE_BYTES = 256 * 1024;
@@ -29,6 +30,10 @@ export const printerSettings = v.strictObject({
   serials: about(
     "Ranges of serial numbers by name, each like urn:epc:pat:sgtin-96:3.0614141.812345.[1-100000].",
     v.optional(v.pipe(v.record(name, parsed(parseRange)), v.maxEntries(10_000)), {}),
+  ),
+  borrow: about(
+    "The serials that the hub shares out, each with how many of its numbers to keep in hand for printing offline.",
+    v.optional(v.pipe(v.record(name, integer(1, MOST_LENT_AT_ONCE)), v.maxEntries(10_000)), {}),
   ),
   tries: about("How many labels the printer may void before a job fails.", v.optional(integer(1, 10), 3)),
   readTid: about("Whether to read each tag's 96-bit TID too.", v.optional(v.boolean(), false)),

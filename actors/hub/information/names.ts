@@ -2,6 +2,7 @@
 import { convertEpc, decodeEpc } from "../../../drivers/epc/index.ts";
 import { attempt } from "../../../drivers/epc/invalid.ts";
 import { quote, ReadpointError } from "../../../drivers/errors.ts";
+import { asUri, uriPart } from "../../../drivers/uri.ts";
 import { isUri } from "../events/formats.ts";
 import { identityOf } from "../events/identity.ts";
 
@@ -50,18 +51,16 @@ export function itemUri(given: string): string {
 /** A name of the user's own becomes a URI in `space`. */
 function named(space: string, text: string): string {
   const barcode = text.startsWith("(") ? linkOf(text) : undefined;
-  return fromUri(text) ?? barcode ?? `urn:readpoint:${space}:${encodeURIComponent(text)}`;
+  return fromUri(text) ?? barcode ?? `urn:readpoint:${space}:${uriPart(text)}`;
 }
 
 export const productUri = (text: string): string => gtinLink(text) ?? named("product", text);
 export const organizationUri = (text: string): string => glnLink("417", text) ?? named("organization", text);
 export const containerTypeUri = (text: string): string => named("container-type", text);
 
-/** These two spell a plain name as `epcis.capture` does, and take whatever URI an event may hold. */
-export function placeUri(text: string): string {
-  return glnLink("414", text) ?? (isUri(text) ? text : named("id", text));
-}
+/** A plain name is spelt as `epcis.capture` spells it. */
+export const transactionUri = (text: string): string => (isUri(text) ? text : asUri(text));
 
-export function transactionUri(text: string): string {
-  return isUri(text) ? text : named("id", text);
+export function placeUri(text: string): string {
+  return glnLink("414", text) ?? (text.startsWith("(") ? linkOf(text) : undefined) ?? transactionUri(text);
 }

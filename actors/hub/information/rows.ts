@@ -60,7 +60,10 @@ export function keyAfter(token: string | undefined, form = /^1:([ -~]+)$/): stri
   if (token === undefined) return "";
   const [, position] = form.exec(Buffer.from(token, "base64url").toString()) ?? [];
   if (position !== undefined) return position;
-  throw new ReadpointError("invalid", `${quote(token)} marks no page here. Give the next of the page before.`);
+  throw new ReadpointError(
+    "invalid",
+    `${quote(token)} marks no page here. Give the next of the page before.`,
+  );
 }
 
 export function seqAfter(token: string | undefined): number {

@@ -23,7 +23,10 @@ export function readerFor(column: string, cells: string[], options: ImportOption
   const asText = options.text?.split(",").map((name) => name.trim().toLowerCase());
   if (asText?.includes(column.toLowerCase())) return String;
   const refuse = (cell: string, trouble: string, remedy: string): never => {
-    throw new ReadpointError("invalid", `${quote(cell)} ${trouble}. ${remedy}, or import with text=${column}.`);
+    throw new ReadpointError(
+      "invalid",
+      `${quote(cell)} ${trouble}. ${remedy}, or import with text=${column}.`,
+    );
   };
 
   if (cells.every((cell) => TRUTH.test(cell))) return (cell) => cell.toLowerCase() === "true";
@@ -38,7 +41,8 @@ export function readerFor(column: string, cells: string[], options: ImportOption
     const day = dayOf(cell, options.dates);
     if (day === undefined && (!VAGUE_DATE.test(cell) || !Number.isNaN(momentOf(cell)))) return cell;
     if (day !== undefined && !Number.isNaN(momentOf(day))) return day;
-    const remedy = "Write it like 2026-03-01 or 2026-03-01T12:00:00Z, give the order as dates=dmy or dates=mdy";
+    const remedy =
+      "Write it like 2026-03-01 or 2026-03-01T12:00:00Z, give the order as dates=dmy or dates=mdy";
     return refuse(cell, "is no date that can be read for sure", remedy);
   };
 }

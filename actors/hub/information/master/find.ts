@@ -43,7 +43,9 @@ async function conditionOf(sql: Sql, kind: Kind, criterion: Criterion): Promise<
 function testsOf(kind: Kind, { attribute, op, value }: Criterion): Condition[] {
   if (op === "exists") return [];
   if (op === "startsWith") {
-    return [{ text: "text_value >= ? AND text_value < ?", values: [`${value}`, `${value}${LAST_CHARACTER}`] }];
+    return [
+      { text: "text_value >= ? AND text_value < ?", values: [`${value}`, `${value}${LAST_CHARACTER}`] },
+    ];
   }
   const sign = SIGNS[op === "in" ? "eq" : op];
   const target = attribute === "id" ? kind : referencesOf(kind).find(([field]) => field === attribute)?.[1];

@@ -68,7 +68,8 @@ export function readSheet({ kind, csv, options }: Upload): Sheet {
       }
     }
     try {
-      if (entry.id === undefined) throw new Error(`The ${idHeading} is missing. Fill it in, or remove the row.`);
+      if (entry.id === undefined)
+        throw new Error(`The ${idHeading} is missing. Fill it in, or remove the row.`);
       const key = recordKey(kind, entry.id);
       const earlier = sheet.lines.get(key);
       if (earlier) throw new Error(`${quote(entry.id)} is on line ${earlier} too. Keep one of them.`);
@@ -82,7 +83,11 @@ export function readSheet({ kind, csv, options }: Upload): Sheet {
 }
 
 /** A row sets the cells that it fills, and leaves the rest of a record as it is. */
-export async function storeSheet(sql: Sql, kind: Kind, { entries, lines, problems }: Sheet): Promise<Imported> {
+export async function storeSheet(
+  sql: Sql,
+  kind: Kind,
+  { entries, lines, problems }: Sheet,
+): Promise<Imported> {
   const complain = (key: string, message: string) => problems.push({ line: lines.get(key) ?? 0, message });
   const schema = recordSchema(kind);
   const before = await loadRecords(sql, kind, entries.keys());
@@ -126,7 +131,9 @@ function spellingsIn(csv: string, idHeading: string): Map<string, string> {
 
 function checkWhole(cell: string): void {
   if (!ROUNDED.test(cell)) return;
-  throw new Error(`a spreadsheet has rounded this to ${quote(cell)}. Format the column as text, and fill it again.`);
+  throw new Error(
+    `a spreadsheet has rounded this to ${quote(cell)}. Format the column as text, and fill it again.`,
+  );
 }
 
 function refusal(problems: Problem[]): ReadpointError {

@@ -41,7 +41,8 @@ async function loopsOf(sql: Sql, entries: Entries): Promise<[string, ReadpointEr
       above = parents.get(above);
     }
     if (above === undefined) continue;
-    const trouble = above === key ? "would lie within itself" : `would lie in a loop, or over ${DEEPEST} deep`;
+    const trouble =
+      above === key ? "would lie within itself" : `would lie in a loop, or over ${DEEPEST} deep`;
     const message = `With the parent ${quote(parent)}, ${quote(id)} ${trouble}. Choose another parent.`;
     faults.push([key, new Refusal("loop", message)]);
   }

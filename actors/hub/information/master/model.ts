@@ -41,10 +41,14 @@ const MOST_ATTRIBUTES = 100;
 const UNSAFE_NAMES = ["__proto__", "prototype", "constructor"];
 
 const attributeName = v.pipe(text(200), v.nonEmpty("it is empty."));
-const attributeValue = v.lazy((value): v.GenericSchema<AttributeValue> =>
-  typeof value === "string"
-    ? text(2000)
-    : v.union([v.string(), v.pipe(v.number(), v.finite()), v.boolean()], "give text, a number, true or false."),
+const attributeValue = v.lazy(
+  (value): v.GenericSchema<AttributeValue> =>
+    typeof value === "string"
+      ? text(2000)
+      : v.union(
+          [v.string(), v.pipe(v.number(), v.finite()), v.boolean()],
+          "give text, a number, true or false.",
+        ),
 );
 
 function attributesOf(kind: Kind) {
@@ -95,7 +99,10 @@ export const search = v.strictObject({
 });
 
 export const importOptions = v.strictObject({
-  text: about("Columns to keep as text whatever they look like, separated by commas.", v.optional(text(2000))),
+  text: about(
+    "Columns to keep as text whatever they look like, separated by commas.",
+    v.optional(text(2000)),
+  ),
   decimal: about("What stands before a number's fraction.", v.optional(v.picklist(["point", "comma"]))),
   dates: about("The order in dates like 01/02/2026.", v.optional(v.picklist(["dmy", "mdy"]))),
 });

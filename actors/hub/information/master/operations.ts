@@ -10,7 +10,13 @@ export function masterOperations(kind: Kind) {
   const record = recordSchema(kind);
   const page = pageOf(record);
   return {
-    list: { method: "GET", path: all, summary: `Lists the ${kind}`, input: v.strictObject(paging), output: page },
+    list: {
+      method: "GET",
+      path: all,
+      summary: `Lists the ${kind}`,
+      input: v.strictObject(paging),
+      output: page,
+    },
     create: {
       method: "POST",
       path: all,

@@ -3,7 +3,13 @@ import * as v from "valibot";
 import { messageOf, ReadpointError } from "../../../../drivers/errors.ts";
 import type { Host } from "../../../kit/host.ts";
 import { gatewayOf, topicOf } from "../../../kit/topics.ts";
-import { type LoanAnswer, type LoanRequest, loanName, loanRequest, readMessage } from "../../../printers/loan-format.ts";
+import {
+  type LoanAnswer,
+  type LoanRequest,
+  loanName,
+  loanRequest,
+  readMessage,
+} from "../../../printers/loan-format.ts";
 import type { Repository } from "../../store/repository.ts";
 
 const MOST_WAITING = 256;

@@ -38,7 +38,10 @@ export const serialLoans = definePart({
       const span = parseRange(range);
       // Writers take turns across all processes, so nobody lends between the look and the insert.
       return write(async (sql) => {
-        const [earlier] = await sql.query<Row>("SELECT * FROM serial_loans WHERE gateway = ? AND id = ?", [gateway, id]);
+        const [earlier] = await sql.query<Row>("SELECT * FROM serial_loans WHERE gateway = ? AND id = ?", [
+          gateway,
+          id,
+        ]);
         if (earlier) return repeated(loanOf(earlier), span);
         const free = await freeRun(sql, span);
         if (!free) throw new Refusal("exhausted", `All of ${quote(range)} is lent. Widen the range.`);
@@ -78,7 +81,10 @@ function loanOf({ id, gateway, product, first_serial, last_serial, lent_at }: Ro
 function repeated(loan: SerialLoan, { product, first, last }: Span): SerialLoan {
   const fits = BigInt(loan.first) >= BigInt(first) && BigInt(loan.last) <= BigInt(last);
   if (loan.product === product && fits) return loan;
-  throw new Refusal("exists", `The id ${quote(loan.id)} belongs to a loan from another range. Choose another.`);
+  throw new Refusal(
+    "exists",
+    `The id ${quote(loan.id)} belongs to a loan from another range. Choose another.`,
+  );
 }
 
 /** Unlent numbers in a row: those above the highest loan, or once that reaches the top, the highest gap. */

@@ -2,7 +2,13 @@
 import type { Sql } from "../../store/sql.ts";
 import { keyOf } from "../names.ts";
 import { isoTime } from "../rows.ts";
-import { type Containment, type ContainmentLink, type ContainmentNode, type ContainmentTree, DEEPEST } from "./model.ts";
+import {
+  type Containment,
+  type ContainmentLink,
+  type ContainmentNode,
+  type ContainmentTree,
+  DEEPEST,
+} from "./model.ts";
 import { linksAbove, linksBelow, type Stay } from "./stays.ts";
 import { mapEvents, NOW } from "./timeline.ts";
 
@@ -15,7 +21,10 @@ export interface Walk {
   limit: number;
 }
 
-export async function walkFrom(sql: Sql, { item, toward, recursive, at = NOW, limit }: Walk): Promise<Containment> {
+export async function walkFrom(
+  sql: Sql,
+  { item, toward, recursive, at = NOW, limit }: Walk,
+): Promise<Containment> {
   const found: (Stay & { depth: number })[] = [];
   const seen = new Set([keyOf(item)]);
   const bounds = { truncated: false, loop: false };

@@ -65,7 +65,11 @@ export const happening = v.object({
 });
 export type Happening = v.InferOutput<typeof happening>;
 
-export const observation = v.object({ ...happening.entries, items: v.array(v.string()), retracted: v.boolean() });
+export const observation = v.object({
+  ...happening.entries,
+  items: v.array(v.string()),
+  retracted: v.boolean(),
+});
 export type Observation = v.InferOutput<typeof observation>;
 
 const link = v.object({ item: v.string(), parent: v.string(), since: v.string(), depth: v.number() });

@@ -45,7 +45,8 @@ export const tracking = definePart({
         write((sql, append) => work({ sql, append, now: Math.floor(clock.wall()) }, asked));
     return {
       locateItem: (asked: { item: string; at?: number }) => locate(database, asked),
-      itemHistory: (asked: Paging & { item: string }) => historyOf(database, namesItem(keyOf(asked.item)), asked),
+      itemHistory: (asked: Paging & { item: string }) =>
+        historyOf(database, namesItem(keyOf(asked.item)), asked),
       walkContainment: (walk: Walk) => walkFrom(database, walk),
       findObservations: (query: ObservationQuery) => findObservations(database, query),
       tagsInView: (asked: Paging & { sensor: string }) => tagsInView(database, asked.sensor, asked),

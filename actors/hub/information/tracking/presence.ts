@@ -17,7 +17,14 @@ const KEEP_LATEST = `(identity, read_point) DO UPDATE
   SET event_time = excluded.event_time, in_view = excluded.in_view, uri = excluded.uri
   WHERE (excluded.event_time, excluded.in_view) > (presence.event_time, presence.in_view)`;
 
-function sightingsOf({ type, readPoint, epcList = [], action, bizStep = "", eventTime }: EpcisEvent): Sighting[] {
+function sightingsOf({
+  type,
+  readPoint,
+  epcList = [],
+  action,
+  bizStep = "",
+  eventTime,
+}: EpcisEvent): Sighting[] {
   if (type !== "ObjectEvent" || !readPoint) return [];
   const read_point = keyOf(readPoint.id);
   const event_time = instantOf(eventTime);
@@ -30,14 +37,18 @@ async function note(sql: Sql, sightings: Sighting[]): Promise<void> {
   for (const sighting of sightings) {
     const pair = `${sighting.read_point}\n${sighting.identity}`;
     const known = newest.get(pair);
-    const isLater = !known || (sighting.event_time - known.event_time || sighting.in_view - known.in_view) > 0;
+    const isLater =
+      !known || (sighting.event_time - known.event_time || sighting.in_view - known.in_view) > 0;
     if (isLater) newest.set(pair, sighting);
   }
   await upsertRows(sql, "presence", [...newest.values()], KEEP_LATEST);
 }
 
 export async function derivePresence(sql: Sql, stored: readonly StoredEvent[]): Promise<void> {
-  await note(sql, stored.flatMap(({ event }) => sightingsOf(event)));
+  await note(
+    sql,
+    stored.flatMap(({ event }) => sightingsOf(event)),
+  );
 
   // A retraction may come before or after its event. Either way, what they touched is worked out again.
   const retracted = await sql.query<{ seq: number }>(
@@ -58,10 +69,17 @@ async function recompute(sql: Sql, { identity, read_point, uri }: Sighting): Pro
     AND ${STANDING} ORDER BY e.event_time DESC, in_view DESC LIMIT 1`,
     [identity, read_point],
   );
-  await note(sql, last.map(({ event_time, in_view }) => ({ identity, read_point, event_time, in_view, uri })));
+  await note(
+    sql,
+    last.map(({ event_time, in_view }) => ({ identity, read_point, event_time, in_view, uri })),
+  );
 }
 
-export async function tagsInView(sql: Sql, sensor: string, { limit, after }: Paging): Promise<Page<TagInView>> {
+export async function tagsInView(
+  sql: Sql,
+  sensor: string,
+  { limit, after }: Paging,
+): Promise<Page<TagInView>> {
   const rows = await sql.query<Sighting>(
     `SELECT identity, uri, event_time FROM presence WHERE read_point = ? AND in_view = 1 AND identity > ?
     ORDER BY identity LIMIT ?`,

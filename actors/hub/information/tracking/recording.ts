@@ -8,7 +8,16 @@ import { itemUri, keyOf, placeUri, transactionUri } from "../names.ts";
 import { forKeys, isoTime, Refusal } from "../rows.ts";
 import type { Circumstances, Happening, Transaction } from "./model.ts";
 import { linksAbove, linksBelow } from "./stays.ts";
-import { happeningOf, latest, type Moment, mapEvents, NAMING, NOW, namesTransaction, STANDING } from "./timeline.ts";
+import {
+  happeningOf,
+  latest,
+  type Moment,
+  mapEvents,
+  NAMING,
+  NOW,
+  namesTransaction,
+  STANDING,
+} from "./timeline.ts";
 import { mentionsOf, noSuchTransaction, transactionOf } from "./transactions.ts";
 
 /** A transaction that other writers wait for, so that what was checked still holds when it commits. */
@@ -32,7 +41,8 @@ export async function pack(turn: Turn, { parent: container, items, ...rest }: Pa
   const seen = new Set<string>();
   for (let key: string | undefined = keyOf(parentID); key !== undefined && !seen.has(key); ) {
     const child = children.get(key);
-    if (child) throw new Refusal("loop", `${quote(child)} would be inside itself. Leave it out, or unpack first.`);
+    if (child)
+      throw new Refusal("loop", `${quote(child)} would be inside itself. Leave it out, or unpack first.`);
     seen.add(key);
     key = (await linksAbove(turn.sql, [key], NOW))[0]?.parent;
   }
@@ -41,11 +51,16 @@ export async function pack(turn: Turn, { parent: container, items, ...rest }: Pa
   return record(turn, what, { bizStep: "packing", ...rest }, last);
 }
 
-export async function unpack(turn: Turn, { parent: container, items, ...rest }: Unpacking): Promise<Happening> {
+export async function unpack(
+  turn: Turn,
+  { parent: container, items, ...rest }: Unpacking,
+): Promise<Happening> {
   const parentID = itemUri(container);
   const parent = keyOf(parentID);
   const children = distinct(items ?? []);
-  const links = await (items ? linksAbove(turn.sql, children.keys(), NOW) : linksBelow(turn.sql, [parent], NOW, 0));
+  const links = await (items
+    ? linksAbove(turn.sql, children.keys(), NOW)
+    : linksBelow(turn.sql, [parent], NOW, 0));
   const inside = new Set(links.filter((link) => link.parent === parent).map(({ child }) => child));
   const stray = [...children].find(([key]) => !inside.has(key));
   if (stray || inside.size === 0) {
@@ -58,13 +73,23 @@ export async function unpack(turn: Turn, { parent: container, items, ...rest }: 
 }
 
 export function observe(turn: Turn, { items, ...rest }: NewObservation): Promise<Happening> {
-  return record(turn, { type: "ObjectEvent", action: "OBSERVE", epcList: [...distinct(items).values()] }, rest);
+  return record(
+    turn,
+    { type: "ObjectEvent", action: "OBSERVE", epcList: [...distinct(items).values()] },
+    rest,
+  );
 }
 
-export async function recordTransaction(turn: Turn, { id, type, items, ...rest }: NewTransaction): Promise<Transaction> {
+export async function recordTransaction(
+  turn: Turn,
+  { id, type, items, ...rest }: NewTransaction,
+): Promise<Transaction> {
   const uri = transactionUri(id);
   if ((await mentionsOf(turn.sql, uri)).some((mention) => mention.type === "TransactionEvent")) {
-    throw new Refusal("exists", `The transaction ${quote(id)} is recorded, and cannot change. Delete it first.`);
+    throw new Refusal(
+      "exists",
+      `The transaction ${quote(id)} is recorded, and cannot change. Delete it first.`,
+    );
   }
   const { text, values } = namesTransaction(keyOf(uri));
   const [last] = await latest(turn.sql, { text: `${text} AND e.type = 'TransactionEvent'`, values }, 1);
@@ -78,7 +103,7 @@ export async function deleteTransaction(turn: Turn, id: string): Promise<void> {
   const uri = transactionUri(id);
   const mentions = await mentionsOf(turn.sql, uri);
   if (mentions.length === 0) throw noSuchTransaction(uri);
-  
+
   const [bizTransactionList] = await mapEvents(turn.sql, mentions.slice(0, 1), ({ event }) =>
     event.bizTransactionList?.filter(({ bizTransaction }) => keyOf(bizTransaction) === keyOf(uri)),
   );
@@ -105,7 +130,10 @@ function timeAfter(last: Earlier | undefined, asked: number | undefined, now: nu
   const earliest = last ? last.event_time + 1 : -NOW;
   const time = asked ?? Math.min(Math.max(now, earliest), now + MOST_SKEW_MS);
   if (time > now + MOST_SKEW_MS) {
-    throw new ReadpointError("invalid", `The time ${isoTime(time)} is still to come. Check it, or leave it out.`);
+    throw new ReadpointError(
+      "invalid",
+      `The time ${isoTime(time)} is still to come. Check it, or leave it out.`,
+    );
   }
   if (!last || time >= earliest) return time;
   throw new Refusal(

@@ -15,7 +15,10 @@ export function trackingRoutes(repository: Repository): Mount[] {
       repository.walkContainment({ ...input, item: itemUri(params.item), toward: "child" }),
     async itemTree({ params, input }) {
       const item = itemUri(params.item);
-      return treeOf(item, await repository.walkContainment({ ...input, item, toward: "child", recursive: true }));
+      return treeOf(
+        item,
+        await repository.walkContainment({ ...input, item, toward: "child", recursive: true }),
+      );
     },
     pack: ({ params, input }) => repository.pack({ ...input, parent: params.item }),
     unpack: ({ params, input }) => repository.unpack({ ...input, parent: params.item }),
@@ -23,7 +26,11 @@ export function trackingRoutes(repository: Repository): Mount[] {
 
   const observations = serveOperations("/api/observations", observationOperations, {
     listObservations: ({ input: { item, sensor, ...rest } }) =>
-      repository.findObservations({ ...rest, item: item && itemUri(item), sensor: sensor && placeUri(sensor) }),
+      repository.findObservations({
+        ...rest,
+        item: item && itemUri(item),
+        sensor: sensor && placeUri(sensor),
+      }),
     observe: ({ input }) => repository.observe(input),
     tagsInView: ({ params, input }) => repository.tagsInView({ ...input, sensor: placeUri(params.sensor) }),
   });

@@ -43,12 +43,17 @@ export async function staysOf(sql: Sql, children: Iterable<string>, at: number):
   // Asked once for each event, not for each of its children.
   const named = await forKeys<{ seq: number; parent: string | null }>(
     sql,
-    (list) => `SELECT seq, (SELECT o.identity ${ownRows("'parent'")}) AS parent FROM events e WHERE seq IN ${list}`,
+    (list) =>
+      `SELECT seq, (SELECT o.identity ${ownRows("'parent'")}) AS parent FROM events e WHERE seq IN ${list}`,
     [],
     steps.map(({ seq }) => seq),
   );
   const parents = new Map(named.map(({ seq, parent }) => [seq, parent]));
-  const emptied = await emptyings(sql, named.flatMap(({ parent }) => parent ?? []), at);
+  const emptied = await emptyings(
+    sql,
+    named.flatMap(({ parent }) => parent ?? []),
+    at,
+  );
   const placed = steps.map((step) => ({ ...step, parent: parents.get(step.seq) ?? null }));
   return replay(emptied.concat(placed).sort(inOrder));
 }
@@ -97,7 +102,9 @@ export async function linksBelow(sql: Sql, parents: string[], at: number, enough
   }
   const packings = await forKeys<Step>(
     sql,
-    (list) => `SELECT ${MOMENT}, i.identity AS parent FROM ${NAMING} AND ${AGGREGATION} AND e.action <> 'DELETE'
+    (
+      list,
+    ) => `SELECT ${MOMENT}, i.identity AS parent FROM ${NAMING} AND ${AGGREGATION} AND e.action <> 'DELETE'
       AND i.role = 'parent' AND i.identity IN ${list}`,
     [at],
     parents,

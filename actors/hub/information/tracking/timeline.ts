@@ -15,7 +15,10 @@ export const NAMING = "identifiers i CROSS JOIN events e WHERE e.seq = i.seq";
 export const STANDING = "NOT EXISTS (SELECT 1 FROM retractions r WHERE r.event_id = e.event_id)";
 
 export function namesItem(key: string): Condition {
-  return { text: "i.identity = ? AND i.role IN ('epc', 'child', 'parent', 'input', 'output')", values: [key] };
+  return {
+    text: "i.identity = ? AND i.role IN ('epc', 'child', 'parent', 'input', 'output')",
+    values: [key],
+  };
 }
 
 export function namesTransaction(key: string): Condition {
@@ -55,7 +58,11 @@ export async function latest(sql: Sql, where: Condition, limit: number, before?:
   return [...tied, ...earlier].sort((a, b) => inOrder(b, a)).slice(0, limit);
 }
 
-export async function historyOf(sql: Sql, where: Condition, { limit, after }: Paging): Promise<Page<Happening>> {
+export async function historyOf(
+  sql: Sql,
+  where: Condition,
+  { limit, after }: Paging,
+): Promise<Page<Happening>> {
   const [before] = await sql.query<Moment>(`SELECT ${MOMENT} FROM events e WHERE seq = ?`, [seqAfter(after)]);
   const page = paged(await latest(sql, where, limit + 1, before), limit, ({ seq }) => seq);
   const results = await mapEvents(sql, page.results, happeningOf);

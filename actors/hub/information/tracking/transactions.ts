@@ -22,7 +22,9 @@ interface Mention extends Moment {
 }
 
 export async function deriveTransactions(sql: Sql, stored: readonly StoredEvent[]): Promise<void> {
-  const uris = new Set(stored.flatMap(({ event }) => event.bizTransactionList?.map((it) => it.bizTransaction) ?? []));
+  const uris = new Set(
+    stored.flatMap(({ event }) => event.bizTransactionList?.map((it) => it.bizTransaction) ?? []),
+  );
   const rows = [...uris].map((uri) => ({ id: keyOf(uri), uri }));
   await upsertRows(sql, "transactions", rows, "DO NOTHING");
 }
@@ -39,7 +41,10 @@ export async function mentionsOf(sql: Sql, uri: string): Promise<Mention[]> {
 }
 
 export function noSuchTransaction(uri: string): ReadpointError {
-  return new ReadpointError("not-found", `There is no transaction ${quote(uri)}. /api/transactions lists them.`);
+  return new ReadpointError(
+    "not-found",
+    `There is no transaction ${quote(uri)}. /api/transactions lists them.`,
+  );
 }
 
 export async function transactionOf(sql: Sql, uri: string): Promise<Transaction> {
@@ -54,7 +59,10 @@ export async function transactionOf(sql: Sql, uri: string): Promise<Transaction>
       for (const item of event.epcList ?? []) items.delete(keyOf(item));
     } else for (const item of itemsOf(event)) items.set(keyOf(item), item);
     if (items.size <= MOST_ITEMS) return;
-    throw new ReadpointError("too-large", `${quote(uri)} has over ${MOST_ITEMS} items. Page through its history.`);
+    throw new ReadpointError(
+      "too-large",
+      `${quote(uri)} has over ${MOST_ITEMS} items. Page through its history.`,
+    );
   });
   return { id: uri, type: type && termOf(type), time: isoTime(first.event_time), items: [...items.values()] };
 }

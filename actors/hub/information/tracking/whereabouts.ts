@@ -13,7 +13,10 @@ interface Placing extends Moment {
 
 const MOST_CONTAINERS_ASKED = 256;
 
-export async function locate(sql: Sql, { item, at = NOW }: { item: string; at?: number }): Promise<Whereabouts> {
+export async function locate(
+  sql: Sql,
+  { item, at = NOW }: { item: string; at?: number },
+): Promise<Whereabouts> {
   const key = keyOf(item);
   const last = await latest(sql, joined("AND", [namesItem(key), between(-NOW, at)]), 1);
   const [lastEvent] = await mapEvents(sql, last, happeningOf);
@@ -23,7 +26,13 @@ export async function locate(sql: Sql, { item, at = NOW }: { item: string; at?: 
   }
   const placing = await lastPlacing(sql, key, at);
   const [place] = await mapEvents(sql, placing ? [placing] : [], (stored) => {
-    const { parentID = [], epcList = [], childEPCs = [], inputEPCList = [], outputEPCList = [] } = stored.event;
+    const {
+      parentID = [],
+      epcList = [],
+      childEPCs = [],
+      inputEPCList = [],
+      outputEPCList = [],
+    } = stored.event;
     const named = [parentID, epcList, childEPCs, inputEPCList, outputEPCList].flat();
     const via = placing?.subject === key ? undefined : named.find((uri) => keyOf(uri) === placing?.subject);
     return { ...happeningOf(stored), via };
