@@ -1,7 +1,7 @@
-import { capture } from "./capture.ts";
 import { records } from "../information/master/part.ts";
 import { serialLoans } from "../information/serials/part.ts";
 import { tracking } from "../information/tracking/part.ts";
+import { capture } from "./capture.ts";
 import { events } from "./events/part.ts";
 import { terms } from "./events/terms.ts";
 import { masterData } from "./master-data.ts";
