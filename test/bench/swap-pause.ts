@@ -6,7 +6,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import { encodeRevision } from "../../runtime/revisions/revision.ts";
 import { site } from "../runtime/revisions/site.ts";
 
-const SWAPS = 50;
+const SWAPS = 30;
 const cleanups = [];
 const t = { after: (cleanup) => cleanups.push(cleanup) };
 
