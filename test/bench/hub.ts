@@ -15,6 +15,7 @@ const SIZES = quick
 const ROUNDS = 5;
 const STEADY = { gateways: 10, perBatch: 200 };
 const BACKLOG = { events: 200, perBatch: 50 };
+const SINGLES = 40;
 
 const whole = (number) => Math.round(number).toLocaleString("en");
 
@@ -100,6 +101,12 @@ async function reconnection(t, cluster) {
     lost === 0 && stored.length === events.length,
     `${gateways} gateways at once, ${hubs.count} hub(s): ${whole(events.length)} events in ${seconds.toFixed(1)} s, ${tally.resends} batches resent, ${lost} events lost, ${stored.length - ids.size} stored twice`,
   );
+
+  // A fleet that is keeping up sends each event by itself.
+  const singles = eventsOf(events.length, gateways * SINGLES, SIZES.small);
+  const trickle = backlogsOf(singles, { gateways, perBatch: 1 });
+  const rate = singles.length / (await secondsOf(() => hubs.deliver(trickle)));
+  console.log(`         one event to a batch, from ${gateways} gateways: ${whole(rate)} events/s`);
 }
 
 /** Gives `work` what a test gives its helpers, and stops what they started. */
