@@ -130,6 +130,7 @@ test("the hub shows a gateway's tree, marks it offline by its will, and does not
   });
   const below = detail.actors.filter(({ parent }) => parent === "_root").map(({ name }) => name);
   assert.deepEqual(below, ["door", "ours", "smooth", "changes"]);
+  assert.match(detail.revision, /^\w+/);
   assert.match(
     await (await fetch(`${store.url}/metrics`)).text(),
     /^readpoint_actor_gauge\{actor="fleet",name="gateways"\} 1$/m,
