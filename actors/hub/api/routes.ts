@@ -2,6 +2,7 @@ import type { Context, Hono } from "hono";
 import { quote } from "../../../drivers/errors.ts";
 import type { Host } from "../../kit/host.ts";
 import { EPCIS_CONTEXT } from "../events/context.ts";
+import { isUri } from "../events/formats.ts";
 import { EVENT_TYPES } from "../events/schema.ts";
 import { BIZ_STEPS, DISPOSITIONS, termOf } from "../events/vocabulary.ts";
 import type { TermKind } from "../store/events/terms.ts";
@@ -59,11 +60,14 @@ export function epcisRoutes(repository: Repository, host: Pick<Host, "clock" | "
   /** The filter for the value in the path. With `mustExist`, some event has to meet it. */
   async function scopeOf(context: Context, parameter: string, mustExist: (value: string) => boolean) {
     const value = context.req.param("value") ?? "";
+    const absent = () =>
+      new EpcisException("NoSuchNameException", `The hub has no event with ${quote(value)}.`);
+    if (!isUri(value) && mustExist(value)) throw absent();
     const query = parseQuery({ [parameter]: value, perPage: 1 });
     if (!mustExist(value)) return query.where;
     const { events, next } = await repository.findEvents(query);
     if (events.length > 0 || next !== undefined) return query.where;
-    throw new EpcisException("NoSuchNameException", `The hub has no event with ${quote(value)}.`);
+    throw absent();
   }
 
   async function list(context: Context, kind: TermKind): Promise<Response> {

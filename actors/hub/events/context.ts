@@ -22,6 +22,9 @@ const STANDARD_NAMESPACES: Namespaces = new Map([
   ["dcterms", "http://purl.org/dc/terms/"],
 ]);
 
+/** A namespace is repeated in the name of every field that uses it, so a longer one is kept but not applied. */
+const LONGEST_NAMESPACE = 500;
+
 /** What a `@context` adds to the standard's. */
 export function ownEntries(context: ContextEntry | ContextEntry[] = []): ContextEntry[] {
   return [context].flat().filter((entry) => typeof entry !== "string" || !STANDARD_CONTEXT.test(entry));
@@ -32,14 +35,20 @@ export function namespacesOf(entries: readonly ContextEntry[], outer = STANDARD_
   const namespaces = new Map(outer);
   for (const [term, definition] of entries.filter(isPlainObject).flatMap(Object.entries)) {
     const namespace = isPlainObject(definition) ? definition["@id"] : definition;
-    if (typeof namespace === "string") namespaces.set(term, namespace);
+    if (typeof namespace === "string" && namespace.length <= LONGEST_NAMESPACE)
+      namespaces.set(term, namespace);
   }
   return namespaces;
 }
 
+/** A document's context may be long, and all its events share it. */
+const documentNamespaces = new WeakMap<readonly ContextEntry[], Namespaces>();
+
 /** The namespaces in force inside an event that inherits these entries from its document. */
 export function namespacesIn(event: EpcisEvent, inherited: readonly ContextEntry[] = []): Namespaces {
-  return namespacesOf([...inherited, ...ownEntries(event["@context"])]);
+  const outer = documentNamespaces.get(inherited) ?? namespacesOf(inherited);
+  documentNamespaces.set(inherited, outer);
+  return namespacesOf(ownEntries(event["@context"]), outer);
 }
 
 /** `prefix:name` as a full URI, if the prefix is declared. */

@@ -225,7 +225,7 @@ test("the top-level resources list what events use, and lead to those events", a
   }
   assert.equal(await hub.names(`epcs/${item(1)}/events?EQ_action=ADD`), "made");
   assert.equal(await hub.names("bizSteps/shipping/events"), "");
-  for (const path of [`epcs/${item(3)}`, "eventTypes/Party/events"]) {
+  for (const path of [`epcs/${item(3)}`, "eventTypes/Party/events", "events/no-uri", "readPoints/7/events"]) {
     await assertProblem(hub.request(path), 404, "NoSuchName", /no event/);
   }
   const { status, headers } = await hub.request("capture", { method: "OPTIONS" });
