@@ -12,6 +12,8 @@ const numberWith = (group: string, point: string) =>
   new RegExp(`^[+-]?(?:${WHOLE}|[1-9]\\d{0,2}(?:[${group}' \u00a0\u202f]\\d{3}){1,4})(?:[${point}]\\d+)?$`);
 const NUMBERS = { point: numberWith(",", "."), comma: numberWith(".", ",") };
 const PLAIN_NUMBER = new RegExp(`^[+-]?${WHOLE}(?:\\.\\d+)?$`);
+/** As a spreadsheet writes small and large numbers. The sign tells it from a code like 12E4. */
+const EXPONENT = /^-?\d(?:\.\d+)?E[+-]\d\d?$/i;
 const TRUTH = /^(?:true|false)$/i;
 const LOCAL_DATE = /^(\d\d?)([./-])(\d\d?)\2(\d{4})$/;
 const YEAR_FIRST = /^(\d{4})([./-])(\d\d?)\2(\d\d?)$/;
@@ -30,9 +32,10 @@ export function readerFor(column: string, cells: string[], options: ImportOption
   };
 
   if (cells.every((cell) => TRUTH.test(cell))) return (cell) => cell.toLowerCase() === "true";
-  if (cells.every((cell) => NUMBERS.point.test(cell) || NUMBERS.comma.test(cell))) {
+  if (cells.every((cell) => NUMBERS.point.test(cell) || NUMBERS.comma.test(cell) || EXPONENT.test(cell))) {
     const { decimal } = options;
     return (cell) => {
+      if (EXPONENT.test(cell)) return Number(cell);
       if (decimal ? NUMBERS[decimal].test(cell) : PLAIN_NUMBER.test(cell)) return numberOf(cell, decimal);
       return refuse(cell, "may be a number", "Say which of decimal=point and decimal=comma the file uses");
     };

@@ -39,6 +39,8 @@ const ID_HEADINGS: Record<Kind, string[]> = {
 const MOST_CELLS = 200_000;
 const MOST_PROBLEMS_SHOWN = 1000;
 const ROUNDED = /^\d(?:[.,]\d+)?E\+\d+$/i;
+/** What spreadsheets and pasted text put under a table. */
+const FOOTER = /^(?:(?:grand |sub)?totals?:?|sum|`{3})$/i;
 
 export function readSheet({ kind, csv, options }: Upload): Sheet {
   const { key: idHeading, rows } = parseCsv(csv, "CSV", ID_HEADINGS[kind]);
@@ -70,6 +72,7 @@ export function readSheet({ kind, csv, options }: Upload): Sheet {
     try {
       if (entry.id === undefined)
         throw new Error(`The ${idHeading} is missing. Fill it in, or remove the row.`);
+      if (FOOTER.test(entry.id)) throw new Error(`${quote(entry.id)} looks like a footer. Remove the row.`);
       const key = recordKey(kind, entry.id);
       const earlier = sheet.lines.get(key);
       if (earlier) throw new Error(`${quote(entry.id)} is on line ${earlier} too. Keep one of them.`);
@@ -94,7 +97,7 @@ export async function storeSheet(
   const merged: Entries = new Map();
   for (const [key, entry] of entries) {
     const old = before.get(key);
-    const whole = { ...old, ...entry, attributes: { ...old?.attributes, ...entry.attributes } };
+    const whole = { ...old, ...entry, attributes: mergedAttributes(old?.attributes, entry.attributes) };
     const { issues = [] } = v.safeParse(schema, whole);
     for (const issue of issues) complain(key, `${v.getDotPath(issue)}: ${issue.message}`);
     merged.set(key, whole);
@@ -103,6 +106,19 @@ export async function storeSheet(
   if (problems.length > 0) throw refusal(problems);
   await saveRecords(sql, kind, merged);
   return { created: merged.size - before.size, updated: before.size };
+}
+
+/** A heading in other capitals means the attribute that the record has already. */
+function mergedAttributes(
+  old: Entry["attributes"] = {},
+  given: Entry["attributes"] = {},
+): Entry["attributes"] {
+  const names = new Map(Object.keys(old).map((name) => [name.toLowerCase(), name]));
+  const renamed = Object.entries(given).map(([name, value]) => [
+    names.get(name.toLowerCase()) ?? name,
+    value,
+  ]);
+  return { ...old, ...Object.fromEntries(renamed) };
 }
 
 function columnsOf(rows: CsvRow[]): Map<string, string[]> {

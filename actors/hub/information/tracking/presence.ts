@@ -1,12 +1,13 @@
 // The latest word on each tag at each read point. Kept as events come, since a query would have to read them all.
 import { instantOf } from "../../events/formats.ts";
+import { indexable } from "../../events/identity.ts";
 import type { EpcisEvent } from "../../events/schema.ts";
 import { termOf } from "../../events/vocabulary.ts";
 import type { StoredEvent } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";
 import { keyOf } from "../names.ts";
-import { isoTime, keyAfter, paged, upsertRows } from "../rows.ts";
+import { forKeys, isoTime, keyAfter, paged, upsertRows } from "../rows.ts";
 import type { TagInView } from "./model.ts";
 import { mapEvents, NAMING, STANDING } from "./timeline.ts";
 
@@ -51,14 +52,29 @@ export async function derivePresence(sql: Sql, stored: readonly StoredEvent[]): 
   );
 
   // A retraction may come before or after its event. Either way, what they touched is worked out again.
-  const retracted = await sql.query<{ seq: number }>(
-    `SELECT seq FROM events WHERE event_id IN (SELECT event_id FROM events e WHERE seq >= ? AND NOT (${STANDING}))`,
-    [stored[0]?.seq ?? 0],
-  );
+  const retracted = await retractedAmong(sql, stored);
   const touched = (await mapEvents(sql, retracted, ({ event }) => sightingsOf(event))).flat();
   for (const sighting of new Map(touched.map((it) => [`${it.read_point}\n${it.identity}`, it])).values()) {
     await recompute(sql, sighting);
   }
+}
+
+/** Every stored event that shares a retracted eventID with one of these. */
+async function retractedAmong(sql: Sql, stored: readonly StoredEvent[]): Promise<{ seq: number }[]> {
+  if ((await sql.query("SELECT 1 FROM retractions LIMIT 1")).length === 0) return [];
+  const ids = await forKeys<{ event_id: string }>(
+    sql,
+    (list) => `SELECT event_id FROM retractions WHERE event_id IN ${list}`,
+    [],
+    stored.map(({ event }) => indexable(event.eventID)),
+  );
+  const statement = (list: string) => `SELECT seq FROM events WHERE event_id IN ${list}`;
+  return forKeys(
+    sql,
+    statement,
+    [],
+    ids.map(({ event_id }) => event_id),
+  );
 }
 
 async function recompute(sql: Sql, { identity, read_point, uri }: Sighting): Promise<void> {

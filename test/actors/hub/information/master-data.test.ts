@@ -112,16 +112,19 @@ test("a spreadsheet's CSV keeps leading zeros, types its columns and updates onl
   const csv =
     "\ufeffStock\r\nSKU;Name;netWeight;Zip;Expires;Cold\r\n0042;Crème;1.234,5;01234;01.02.2026;TRUE\r\n42;;7;99999;;\r\n";
   await hub.products.importCsv(Buffer.from(csv, "utf16le"), { decimal: "comma", dates: "dmy" });
-  assert.deepEqual(await hub.products.importCsv("id,lot\n0042,7\nnew,8", { text: "lot" }), {
-    created: 1,
-    updated: 1,
-  });
+  assert.deepEqual(
+    await hub.products.importCsv("id,lot,NETWEIGHT\n0042,7,\nnew,8,\n42,,2.5E-03", { text: "lot" }),
+    {
+      created: 1,
+      updated: 2,
+    },
+  );
   assert.deepEqual(await hub.products.get("0042"), {
     id: "0042",
     name: "Crème",
     attributes: { netWeight: 1234.5, Zip: "01234", Expires: "2026-02-01", Cold: true, lot: "7" },
   });
-  assert.deepEqual((await hub.products.get("42")).attributes, { netWeight: 7, Zip: "99999" });
+  assert.deepEqual((await hub.products.get("42")).attributes, { netWeight: 0.0025, Zip: "99999" });
 });
 
 test("a CSV with problems names each by its line, and stores nothing", async (t) => {
@@ -134,6 +137,7 @@ test("a CSV with problems names each by its line, and stores nothing", async (t)
     'e,,"1,5",',
     "f,,6,01/02/2026",
     "g,acme,7,",
+    "Total,,30,",
   ];
   const error = await hub.products.importCsv(`id,manufacturer,n,day\n${rows.join("\n")}`).catch((it) => it);
   const expected = [
@@ -144,6 +148,7 @@ test("a CSV with problems names each by its line, and stores nothing", async (t)
     /:6: .*decimal=/,
     /:7: .*dates=/,
     /:8: .*"acme"/,
+    /:9: .*footer/,
   ];
   const lines = error.message.split("\n");
   assert.equal(lines.length, expected.length, error.message);
