@@ -8,6 +8,8 @@ export interface PostTarget {
   /** Certificates in PEM format, trusted in place of the system's. */
   ca?: string | undefined;
   rule?: DestinationRule | undefined;
+  /** For a receiver whose answers matter: wait for the body, and keep this many bytes of it. */
+  keepBytes?: number;
 }
 
 export interface PostResponse {
@@ -49,22 +51,41 @@ export class HttpPoster {
   }
 
   /** Rejects if no status arrives. It has no deadline but the signal. */
-  async post(body: Uint8Array, headers: Record<string, string>, signal: AbortSignal): Promise<PostResponse> {
-    const { url, ca, rule } = this.#target;
+  post(body: Uint8Array, headers: Record<string, string>, signal: AbortSignal): Promise<PostResponse> {
+    return this.#send(this.#target.url, body, headers, signal);
+  }
+
+  /** Fetches another URL of the same origin. */
+  get(url: URL, headers: Record<string, string>, signal: AbortSignal): Promise<PostResponse> {
+    return this.#send(url, undefined, headers, signal);
+  }
+
+  async #send(
+    url: URL,
+    body: Uint8Array | undefined,
+    headers: Record<string, string>,
+    signal: AbortSignal,
+  ): Promise<PostResponse> {
+    const { ca, rule, keepBytes } = this.#target;
     const client = url.protocol === "https:" ? await import("node:https") : http;
     signal.throwIfAborted();
     this.#agent ??= new client.Agent({ keepAlive: true, ca });
-    const options = { method: "POST", agent: this.#agent, signal, ...dialOptions(rule, url.hostname) };
+    const options = {
+      method: body ? "POST" : "GET",
+      agent: this.#agent,
+      signal,
+      ...dialOptions(rule, url.hostname),
+    };
     const request = client.request(url, {
       ...options,
-      headers: { ...headers, "content-length": body.length },
+      headers: body ? { ...headers, "content-length": body.length } : headers,
     });
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       request.on("response", resolve).on("error", reject);
       request.on("close", () => reject(new Error("the connection was closed")));
       request.end(body);
     });
-    const excerpt = await skim(response);
+    const excerpt = await skim(response, keepBytes);
     // A receiver may answer without reading all that was sent.
     if (!request.writableFinished) request.destroy();
     return { status: response.statusCode ?? 0, headers: response.headers, excerpt };
@@ -76,15 +97,16 @@ export class HttpPoster {
 }
 
 /** Reads a short body to its end, so that the connection can be used again, and hangs up on a long one. */
-async function skim(response: IncomingMessage): Promise<string> {
-  const grace = setTimeout(() => response.destroy(), BODY_GRACE_MS);
+async function skim(response: IncomingMessage, keepBytes: number | undefined): Promise<string> {
+  const grace = keepBytes ? undefined : setTimeout(() => response.destroy(), BODY_GRACE_MS);
+  const kept = keepBytes ?? EXCERPT_BYTES;
   let excerpt = "";
   let bytes = 0;
   try {
     for await (const chunk of response as AsyncIterable<Buffer>) {
-      if (bytes < EXCERPT_BYTES) excerpt += chunk.toString("utf8", 0, EXCERPT_BYTES - bytes);
+      if (bytes < kept) excerpt += chunk.toString("utf8", 0, kept - bytes);
       bytes += chunk.length;
-      if (bytes > MOST_RESPONSE_BYTES) break;
+      if (bytes > Math.max(kept, MOST_RESPONSE_BYTES)) break;
     }
   } catch {
     // A body cut short takes nothing from the status.

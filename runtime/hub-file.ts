@@ -1,6 +1,8 @@
 // The hub's settings file, read and checked as a tree file is.
 import { dirname, resolve } from "node:path";
 import * as v from "valibot";
+import { forwardSettings } from "../actors/epcis/forward-settings.ts";
+import { subscriptionSettings } from "../actors/hub/queries/settings.ts";
 import { labelOfDatabase } from "../actors/hub/store/postgres-address.ts";
 import { about, parsed, secret } from "../actors/kit/settings.ts";
 import { readText } from "../drivers/text.ts";
@@ -20,6 +22,14 @@ const broker = v.strictObject({
   tls: about("PEM files, to serve mqtts://.", v.optional(v.strictObject({ cert: path, key: path }))),
 });
 
+const forwarders = v.pipe(
+  v.record(
+    v.pipe(v.string(), v.regex(/^[\w-]{1,48}$/, "A name is up to 48 letters, digits, - and _.")),
+    forwardSettings,
+  ),
+  v.maxEntries(16, "Forward to at most 16 repositories."),
+);
+
 const hubFile = v.strictObject({
   version: about(
     "The version of this file's format.",
@@ -30,6 +40,8 @@ const hubFile = v.strictObject({
   http: about("Where the hub serves HTTP, and to whom.", v.optional(httpSettings)),
   broker: about("The embedded broker.", v.optional(broker)),
   mqtt: about("An outside broker, to use instead.", v.optional(mqttSettings)),
+  subscriptions: about("Where webhooks may go.", v.optional(subscriptionSettings)),
+  forward: about("Other EPCIS repositories that get every event, by name.", v.optional(forwarders)),
 });
 
 /** The values as written, so that flags can take their place. Paths in them start at `folder`. */

@@ -14,6 +14,7 @@ import type { ActorStatus, Log } from "../actors/kit/host.ts";
 import { ReadpointError } from "../drivers/errors.ts";
 import { httpSettings } from "./http/settings.ts";
 import { chooseBroker } from "./hub-broker.ts";
+import { deliveries } from "./hub-deliveries.ts";
 import type { HubFile } from "./hub-file.ts";
 import { mqttSettings } from "./mqtt/settings.ts";
 import { ROOT, type SupervisorSpec, supervisor, worker } from "./supervision/spec.ts";
@@ -73,7 +74,7 @@ export async function startHub(options: HubOptions): Promise<Hub> {
       settings: settingsFrom(mqttSettings, mqtt),
       clientId: `hub-${randomBytes(8).toString("hex")}`,
     },
-    root: hubTree(embedded, db),
+    root: hubTree(embedded, db, file),
     log: options.log,
   });
   try {
@@ -85,7 +86,11 @@ export async function startHub(options: HubOptions): Promise<Hub> {
   return { ...system, url: String(system.url), brokerUrl: url };
 }
 
-function hubTree(embedded: BrokerSettings | undefined, url: string | undefined): SupervisorSpec {
+function hubTree(
+  embedded: BrokerSettings | undefined,
+  url: string | undefined,
+  file: HubFile,
+): SupervisorSpec {
   return supervisor({
     name: ROOT,
     children: [
@@ -102,6 +107,7 @@ function hubTree(embedded: BrokerSettings | undefined, url: string | undefined):
       worker({ name: "information", type: "hub.information", definition: information, settings: {} }),
       worker({ name: "epcis", type: "hub.epcis", definition: api, settings: {} }),
       worker({ name: FLEET, type: "hub.fleet", definition: fleet, settings: {} }),
+      ...deliveries(file),
     ],
   });
 }
@@ -111,7 +117,9 @@ function isReady(actors: ActorStatus[], ownsBroker: boolean): boolean {
   const database = actors.find(({ name }) => name === REPOSITORY)?.state;
   if (database === "opening") return false;
   const awaited = (name: string) => database !== "absent" || name === "broker" || name === INGEST;
-  const own = actors.filter(({ name, parent }) => parent === ROOT && awaited(name));
+  const own = actors.filter(
+    ({ name, kind, parent }) => parent === ROOT && kind !== "supervisor" && awaited(name),
+  );
   const trouble = own.map(({ fault, lastCrash }) => fault ?? lastCrash?.reason).find(Boolean);
   if (trouble) throw new ReadpointError("unavailable", trouble);
   return own.every(({ name, state }) =>

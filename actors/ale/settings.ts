@@ -1,16 +1,11 @@
 import * as v from "valibot";
-import { parseAllowed } from "../../drivers/destinations.ts";
-import { about, integer, parsed } from "../kit/settings.ts";
+import { allowList } from "../connectors/settings.ts";
+import { about, integer } from "../kit/settings.ts";
 
 export const maxTags = about(
   "How many tags one event cycle may hold. Reads of further tags are dropped and counted.",
   v.optional(integer(1, 1_000_000), 20_000),
 );
-
-const destination = parsed((text) => {
-  parseAllowed(text);
-  return text;
-});
 
 /** The tree file's `ale` section. */
 export const aleSettings = v.strictObject({
@@ -20,7 +15,7 @@ export const aleSettings = v.strictObject({
   ),
   allow: about(
     "The addresses, ranges and host names that subscribers and triggers may name. Left out, all but link-local ones.",
-    v.optional(v.pipe(v.array(destination), v.maxLength(1000))),
+    v.optional(allowList),
   ),
   maxSpecs: about("How many specs clients may define.", v.optional(integer(0, 1000), 100)),
   maxSubscribers: about(

@@ -41,7 +41,11 @@ export function httpCourier(host: Host, { headers, ...target }: HttpReceiver): C
   };
 }
 
-function outcomeOf({ status, headers, excerpt }: PostResponse, receiver: string, wall: number): Outcome {
+export function outcomeOf(
+  { status, headers, excerpt }: PostResponse,
+  receiver: string,
+  wall: number,
+): Outcome {
   if (status >= 200 && status < 300) return { kind: "delivered" };
   const answered = `${receiver} answered ${`${status} ${STATUS_CODES[status] ?? ""}`.trim()}.`;
   const retryAfter = retryAfterOf(headers, wall);

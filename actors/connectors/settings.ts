@@ -1,5 +1,6 @@
 // Settings that several connectors share.
 import * as v from "valibot";
+import { parseAllowed } from "../../drivers/destinations.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import { parseAddress } from "../../drivers/link/address.ts";
 import { EVENT_TYPES } from "../kit/events.ts";
@@ -24,6 +25,13 @@ export const retryWithin = about(
 );
 
 export const filePath = v.pipe(v.string(), v.nonEmpty("Name a file."), v.maxLength(4096));
+
+const destination = parsed((text) => {
+  parseAllowed(text);
+  return text;
+});
+
+export const allowList = v.pipe(v.array(destination), v.maxLength(1000));
 
 export function buffer(description: string, fallback: string) {
   const bounded = v.pipe(size, v.maxValue(256 * 2 ** 20, "The largest buffer is 256MiB."));

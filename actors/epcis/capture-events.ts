@@ -1,17 +1,16 @@
-// Reads and settings to EPCIS events in the hub's outbox.
+// Reads and settings to EPCIS events in the outboxes that carry them off.
 import { randomInt } from "node:crypto";
 import { quote } from "../../drivers/errors.ts";
 import { asUri, isUri, uriPart } from "../../drivers/uri.ts";
 import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
-import type { Outbox } from "../kit/storage.ts";
+import { HUB_OUTBOX, type Outbox } from "../kit/storage.ts";
 import type { CaptureSettings, Meaning } from "./capture-settings.ts";
 import { formatOffset, MAX_EVENT_BYTES, packEvent, SALTS } from "./packed-event.ts";
 
 export interface Recorder {
   settings: CaptureSettings;
   host: Host;
-  outbox: Outbox;
 }
 
 /** What reads must share to go into one event. It is stored while a pallet is gathered. */
@@ -64,10 +63,18 @@ function own<Value>(map: Record<string, Value> | undefined, key: string): Value 
   return map && Object.hasOwn(map, key) ? map[key] : undefined;
 }
 
+/** One for each forwarder, and the hub's, unless there are forwarders and no way to a hub. */
+function outboxesOf(host: Host): Outbox[] {
+  const names = host.actors().flatMap(({ type, name }) => (type === "epcis.forward" ? [name] : []));
+  if (host.mqtt || names.length === 0) names.push(HUB_OUTBOX);
+  return names.map((name) => host.outbox(name));
+}
+
 /** It appends at once, so that the events commit together with the state that gave rise to them. */
-export function record({ settings, host, outbox }: Recorder, happening: Happening, meaning: Meaning): void {
+export function record({ settings, host }: Recorder, happening: Happening, meaning: Meaning): void {
   const { readPoint, transactions, parent } = happening;
   const time = new Date(happening.time);
+  const outboxes = outboxesOf(host);
   for (const epcs of portions(happening.epcs, settings.maxEpcs)) {
     // The order of the fields is that of the sync dictionary.
     const event = {
@@ -85,7 +92,8 @@ export function record({ settings, host, outbox }: Recorder, happening: Happenin
       ...(parent ? { parentID: parent, childEPCs: epcs } : { epcList: epcs }),
     };
     salt = (salt + 1) % SALTS;
-    outbox.append(packEvent(event, salt));
+    const packed = packEvent(event, salt);
+    for (const outbox of outboxes) outbox.append(packed);
     host.count("captured");
   }
 }

@@ -1,7 +1,6 @@
 import { setup } from "xstate";
 import { type ActorInput, defineActor } from "../kit/define-actor.ts";
 import type { DeltaEvent, Read, ReportEvent } from "../kit/events.ts";
-import { HUB_OUTBOX } from "../kit/storage.ts";
 import { type Circumstances, circumstancesOf, epcOf, type Recorder, record } from "./capture-events.ts";
 import { closeDue, gather, type Pallets, restorePallets, untilNextClose } from "./capture-pallets.ts";
 import { reportProblem, tagsOf } from "./capture-reports.ts";
@@ -68,8 +67,7 @@ const logic = setup({
   delays: { nextClose: ({ context }) => untilNextClose(context) },
 }).createMachine({
   id: "capture",
-  context: ({ input: { settings, host } }) =>
-    restorePallets({ settings, host, outbox: host.outbox(HUB_OUTBOX) }),
+  context: ({ input: { settings, host } }) => restorePallets({ settings, host }),
   initial: "capturing",
   on: {
     delta: { actions: ["captureArrivals", "captureDepartures"] },

@@ -10,6 +10,8 @@ export interface Mount {
   prefix: string;
   /** A thrown `ReadpointError` becomes a problem document with the status that suits its code. */
   handle(request: Request): Response | Promise<Response>;
+  /** Takes a request for a WebSocket in place of `handle`: answers it, or returns what takes the socket. */
+  upgrade?(request: Request): Promise<Response | TakeSocket>;
   /** The role that a request needs, judged without its body. By default `read` for GET, HEAD and OPTIONS, else `write`. */
   role?(request: Request): Role;
   /** Needs no token, whatever `role` says. For health checks and static files. */
@@ -19,6 +21,16 @@ export interface Mount {
   /** OpenAPI path items by path, for `/api/openapi.json`. */
   describe?(): Record<string, unknown> | Promise<Record<string, unknown>>;
 }
+
+/** A WebSocket that only sends. What the client sends is ignored. */
+export interface MessageSocket {
+  /** Resolves once the system has taken the text, so a sender that waits is held to its client's pace. */
+  send(text: string): Promise<void>;
+  close(code: number, reason: string): void;
+  closed: AbortSignal;
+}
+
+export type TakeSocket = (socket: MessageSocket) => void;
 
 /** An `application/problem+json` answer. */
 export function problem(status: number, title: string, detail: string, type = "about:blank"): Response {

@@ -9,6 +9,7 @@ import { Exchange } from "./exchange.ts";
 import { listen } from "./listen.ts";
 import { DEFAULT_BODY_LIMIT, Router } from "./router.ts";
 import type { HttpSettings } from "./settings.ts";
+import { Upgrade, WebSockets } from "./upgrade.ts";
 
 export interface HttpFace {
   /** With the port that was bound, and no trailing slash. */
@@ -43,9 +44,10 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
   const running = new Map<Exchange, Mount | undefined>();
   const sockets = new Set<Socket>();
   const queued = new WeakMap<Socket, number>();
+  const webSockets = new WebSockets();
   let bodyBytes = 0;
 
-  async function answer(exchange: Exchange): Promise<void> {
+  async function answer(exchange: Exchange, upgrade?: Upgrade): Promise<void> {
     let reserved = 0;
     let response: Response;
     try {
@@ -61,7 +63,11 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
         reserved += bytes;
       });
       if (router.find(head) !== mount) throw busy(`The actor behind ${mount.prefix} stopped meanwhile`);
-      response = await router.dispatch(request, mount);
+      if (upgrade && mount.upgrade) {
+        const refused = await webSockets.open(upgrade, mount, request);
+        if (!refused) return void running.delete(exchange);
+        response = refused;
+      } else response = await router.dispatch(request, mount);
     } catch (error) {
       return exchange.refuse(router.failure(error, exchange.request));
     } finally {
@@ -87,10 +93,20 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
     });
   }
 
-  function start(incoming: IncomingMessage, outgoing: ServerResponse): void {
+  function onUpgrade(incoming: IncomingMessage, _: unknown, early: Buffer): void {
+    try {
+      const upgrade = new Upgrade(incoming, early);
+      start(incoming, upgrade.outgoing, upgrade);
+    } catch {
+      // It was pipelined behind an answer that is still going out.
+      incoming.socket.destroy();
+    }
+  }
+
+  function start(incoming: IncomingMessage, outgoing: ServerResponse, upgrade?: Upgrade): void {
     const exchange = new Exchange(incoming, outgoing);
     outgoing.on("close", () => running.delete(exchange));
-    answer(exchange).catch((error) => {
+    answer(exchange, upgrade).catch((error) => {
       if (!outgoing.destroyed) log.warn(`An HTTP answer broke off: ${messageOf(error)}`);
       exchange.cut();
     });
@@ -109,6 +125,7 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
     .on("request", onRequest)
     // Taking this event lets a refusal go out before the client sends its body.
     .on("checkContinue", onRequest)
+    .on("upgrade", onUpgrade)
     .on("connection", (socket) => sockets.add(socket.on("close", () => sockets.delete(socket))))
     .on("drop", onDrop)
     .on("error", (error) => log.error(`HTTP cannot accept a connection: ${messageOf(error)}`));
@@ -119,6 +136,7 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
       const unmount = router.mount(mount);
       return () => {
         unmount();
+        webSockets.close(mount);
         for (const [exchange, owner] of running) {
           if (owner === mount) setTimeout(() => running.has(exchange) && exchange.cut(), GRACE_MS).unref();
         }
@@ -126,6 +144,7 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
     },
     handle: (request) => router.dispatch(request, router.find(request)),
     async close() {
+      webSockets.close();
       const timer = setTimeout(() => {
         for (const socket of sockets) socket.destroy();
       }, GRACE_MS);
