@@ -109,17 +109,23 @@ function packDigits(json: string): Buffer {
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
+const NIBBLES = Buffer.from("0123456789.bcdef");
+
 function unpackDigits(bytes: Buffer): string {
-  let json = "";
-  let textStart = 0;
+  const json = Buffer.allocUnsafe(2 * bytes.length);
+  let size = 0;
   for (let at = 0; at < bytes.length; ) {
-    const length = bytes.readUInt8(at++);
-    if (length >= SPACE) continue;
-    const end = at + Math.ceil(length / 2);
-    json += bytes.toString("latin1", textStart, at - 1);
-    json += bytes.toString("hex", at, end).slice(0, length).replaceAll("a", ".");
-    textStart = end;
-    at = end;
+    const byte = bytes[at++] ?? 0;
+    if (byte >= SPACE) {
+      json[size++] = byte;
+      continue;
+    }
+    const digits = Math.min(byte, 2 * (bytes.length - at));
+    for (let digit = 0; digit < digits; digit++) {
+      const pair = bytes[at + (digit >> 1)] ?? 0;
+      json[size++] = NIBBLES[digit % 2 ? pair & 0x0f : pair >> 4] ?? 0;
+    }
+    at += Math.ceil(digits / 2);
   }
-  return utf8.decode(Buffer.from(json + bytes.toString("latin1", textStart), "latin1"));
+  return utf8.decode(json.subarray(0, size));
 }

@@ -105,8 +105,12 @@ async function reconnection(t, cluster) {
   // A fleet that is keeping up sends each event by itself.
   const singles = eventsOf(events.length, gateways * SINGLES, SIZES.small);
   const trickle = backlogsOf(singles, { gateways, perBatch: 1 });
+  const cpuBefore = hubs.cpuSeconds();
   const rate = singles.length / (await secondsOf(() => hubs.deliver(trickle)));
-  console.log(`         one event to a batch, from ${gateways} gateways: ${whole(rate)} events/s`);
+  const cpu = ((hubs.cpuSeconds() - cpuBefore) / singles.length) * 1e6;
+  console.log(
+    `         one event to a batch, from ${gateways} gateways: ${whole(rate)} events/s; ${whole(cpu)} µs of the hubs' CPU each`,
+  );
 }
 
 /** Gives `work` what a test gives its helpers, and stops what they started. */

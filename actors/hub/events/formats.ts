@@ -1,4 +1,5 @@
 import { isIPv6 } from "node:net";
+import { remembering } from "./remember.ts";
 
 const PATH = String.raw`\w\-.~!$&'()*+,;=:@%/`;
 const URI = new RegExp(`^[a-z][a-z\\d+.-]*:[${PATH}]+(?:\\?[${PATH}?]*)?(?:#[${PATH}?]*)?$`, "i");
@@ -17,7 +18,7 @@ const DATE_TIME =
 const DAY_MS = 86_400_000;
 
 /** An RFC 3339 time in milliseconds since 1970, or NaN. As in GS1's schema, an offset may be +01 or +0100. */
-export function instantOf(text: string): number {
+export const instantOf = remembering((text): number => {
   const [, date, day, minute, second, fraction = "", hours = "+00", minutes = "00"] =
     DATE_TIME.exec(text) ?? [];
   // Date.parse alone would turn 30 February into March.
@@ -26,7 +27,7 @@ export function instantOf(text: string): number {
   // A leap second ends a day of UTC, and counts as that day's last millisecond.
   const instant = Date.parse(`${date}T${minute}:59.999${hours}:${minutes}`);
   return (instant + 1) % DAY_MS === 0 ? instant : Number.NaN;
-}
+});
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;

@@ -2,6 +2,7 @@
 // `idpat` pattern matches shares a prefix. Keys are stored, so a change here needs a migration.
 import { createHash } from "node:crypto";
 import { quote, ReadpointError } from "../../../drivers/errors.ts";
+import { remembering } from "./remember.ts";
 
 export interface Identity {
   /** Printable ASCII. For an EPC: its scheme, a space, and its components joined by dots. */
@@ -68,10 +69,10 @@ const WEB_PATH = /^https?:\/\/[^/?#]*([^?#]*)/i;
 const SHORT_GTIN = /(?<=\/01\/)(?:\d{8}|\d{12,13})(?=\/|$)/;
 
 /** Any URI has an identity; one that is no EPC is its own key. */
-export function identityOf(uri: string): Identity {
+export const identityOf = remembering((uri): Identity => {
   const identity = fromUrn(uri) ?? fromLink(uri) ?? { key: uri, companyDigits: null };
   return { ...identity, key: indexable(identity.key) };
-}
+});
 
 /** Text of any length as a value that an index can hold. */
 export function indexable(text: string): string {

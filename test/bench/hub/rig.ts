@@ -32,7 +32,7 @@ export async function startHubs(t, { data, url }, count = 1) {
     await each.reaches("repository", "serving");
     await each.reaches("ingest", "idle");
   }
-  const proc = (name) => readFileSync(`/proc/${hubs[0].run.child.pid}/${name}`, "utf8");
+  const proc = ({ run }, name) => readFileSync(`/proc/${run.child.pid}/${name}`, "utf8");
   return {
     url: hubs[0].url,
     count: hubs.length,
@@ -40,10 +40,10 @@ export async function startHubs(t, { data, url }, count = 1) {
     deliver: (backlogs, tally) =>
       Promise.all(backlogs.map((it) => drain(broker, it, { ackTimeout: 5000, tally }))),
     cpuSeconds() {
-      const [user, system] = proc("stat").split(") ")[1].split(" ").slice(11, 13).map(Number);
-      return (user + system) / TICKS_PER_SECOND;
+      const userAndSystem = hubs.flatMap((it) => proc(it, "stat").split(") ")[1].split(" ").slice(11, 13));
+      return userAndSystem.reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND;
     },
-    peakMiB: () => Number(/VmHWM:\s*(\d+)/.exec(proc("status"))[1]) / 1024,
+    peakMiB: () => Number(/VmHWM:\s*(\d+)/.exec(proc(hubs[0], "status"))[1]) / 1024,
   };
 }
 
@@ -82,6 +82,7 @@ export async function insertRecorder(t) {
   };
 }
 
+/** Sends the statements, ready made, straight to the database. */
 export async function insertBare({ database }, commits) {
   for (const statements of commits) {
     await database.transaction(async (sql) => {
