@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import type { ActorDefinition } from "../actors/kit/define-actor.ts";
 import { duration, size } from "../actors/kit/settings.ts";
-import { supervisorKeys, workerKeys } from "../runtime/definitions/common.ts";
+import { moduleKeys, supervisorKeys, workerKeys } from "../runtime/definitions/common.ts";
 import {
   alternativesOf,
   descriptionOf,
@@ -75,6 +75,8 @@ export function typesPage(types: ReadonlyMap<string, ActorDefinition>): string {
     table(supervisorKeys),
     "## Every other actor",
     table(workerKeys),
+    "## A module of your own",
+    table(moduleKeys),
     ...[...types].flatMap(([name, definition]) => [
       `## ${name}`,
       `${cell(definition.description)} ${wiring(definition)}`,

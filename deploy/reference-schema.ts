@@ -1,7 +1,7 @@
 import { type JsonSchema, toJsonSchema } from "@valibot/to-json-schema";
 import type { GenericSchema } from "valibot";
 import type { ActorDefinition } from "../actors/kit/define-actor.ts";
-import { NAME, supervisorKeys, workerKeys } from "../runtime/definitions/common.ts";
+import { moduleKeys, NAME, supervisorKeys, workerKeys } from "../runtime/definitions/common.ts";
 import { sections, TREE_VERSION } from "../runtime/definitions/sections.ts";
 import { MODULE_PATH, SUPERVISOR } from "../runtime/definitions/types.ts";
 
@@ -90,7 +90,7 @@ export function treeSchema(types: ReadonlyMap<string, ActorDefinition>): JsonSch
     },
     allOf: [
       whenType({ const: SUPERVISOR }, { ...supervisor, required: ["children"] }),
-      whenType(module, { type: "object", properties: shared }),
+      whenType(module, { type: "object", properties: { ...shared, ...convert(moduleKeys).properties } }),
       ...[...types].map(([name, { settings }]) =>
         whenType({ const: name }, withKeys(convert(settings, name, recursive), shared)),
       ),

@@ -11,7 +11,7 @@ import type { Problems } from "./problems.ts";
 import type { Mapping } from "./values.ts";
 
 /** A user's module as the main thread holds it: its text and its outline, but nothing that it ran. */
-export interface ModuleDefinition extends RemoteDefinition, Pick<Outline, "machine"> {
+export interface ModuleDefinition extends RemoteDefinition, Pick<Outline, "chart"> {
   code: string;
 }
 

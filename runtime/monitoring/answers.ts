@@ -5,10 +5,10 @@ import { eventStream } from "../../actors/kit/event-stream.ts";
 import type { Host } from "../../actors/kit/host.ts";
 import { type Handlers, serveOperations } from "../../actors/kit/operations.ts";
 import type { RequestTable } from "../control/requests.ts";
+import { isModuleDefinition } from "../definitions/load-bundle.ts";
 import type { Cell } from "../supervision/cell.ts";
 import type { Runtime } from "../supervision/runtime.ts";
 import { supervisorMachine } from "../supervision/supervisor.ts";
-import { isRemote } from "../supervision/wiring.ts";
 import { Leases, leaseFields } from "./leases.ts";
 import { METRICS_TYPE, metricsOf } from "./metrics.ts";
 import {
@@ -89,14 +89,15 @@ export function answer(host: Host, runtime: Runtime, sources: Sources, requests?
 }
 
 function statechartOf(cell: Cell): Statechart {
-  const { spec, life } = cell;
-  const logic = spec.role === "worker" ? spec.definition.logic : supervisorMachine;
+  const chart = chartFor(cell);
+  const state = cell.farState ?? cell.life?.state;
+  return { actor: cell.name, active: state ? activeIn(state, chart.states) : [], ...chart };
+}
+
+function chartFor({ spec, life }: Cell): ReturnType<typeof chartOf> {
+  if (spec.role === "supervisor") return chartOf(supervisorMachine);
+  if (isModuleDefinition(spec.definition)) return spec.definition.chart;
+  const { logic } = spec.definition;
   // A machine that is built from settings exists only while its actor runs.
-  const chart = chartOf(typeof logic === "function" ? (life?.machine ?? createMachine({})) : logic);
-  return {
-    actor: cell.name,
-    active: life ? activeIn(life.state, chart.states) : [],
-    standIn: isRemote(cell),
-    ...chart,
-  };
+  return chartOf(typeof logic === "function" ? (life?.machine ?? createMachine({})) : logic);
 }

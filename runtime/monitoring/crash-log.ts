@@ -1,14 +1,12 @@
-import { type Crash, cutShort } from "../../actors/kit/reports.ts";
+import type { Crash } from "../../actors/kit/reports.ts";
 import type { Table } from "../../actors/kit/storage.ts";
 import type { CrashReport } from "../supervision/crashes.ts";
 import type { Runtime } from "../supervision/runtime.ts";
 
 export const MOST_CRASHES = 100;
-const LONGEST_STACK = 2000;
 
 /** The latest crashes, on disk, and how far they have been published. It outlives the monitor's own crashes. */
 export class CrashLog {
-  readonly #runtime: Runtime;
   readonly #rows: Table<Crash>;
   readonly #marks: Table<number>;
   #lastSeq: number;
@@ -16,7 +14,6 @@ export class CrashLog {
 
   constructor(runtime: Runtime, owner: string) {
     const { store } = runtime.world;
-    this.#runtime = runtime;
     this.#rows = store.table(owner, "crashes");
     this.#marks = store.table(owner, "marks");
     this.#published = this.#marks.get("published") ?? 0;
@@ -45,17 +42,10 @@ export class CrashLog {
     this.#marks.set("published", seq);
   }
 
-  #add({ reason, stack, ...rest }: CrashReport): void {
-    const cell = this.#runtime.wiring.cells.get(rest.actor);
+  #add(report: CrashReport): void {
     const seq = ++this.#lastSeq;
     this.#rows.delete(keyOf(seq - MOST_CRASHES));
-    this.#rows.set(keyOf(seq), {
-      version: 1,
-      seq,
-      ...rest,
-      reason: cell?.fitToShow(reason) ?? cutShort(reason),
-      stack: stack && cell?.fitToShow(stack, LONGEST_STACK),
-    });
+    this.#rows.set(keyOf(seq), { version: 1, seq, ...report });
   }
 }
 

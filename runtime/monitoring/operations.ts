@@ -33,8 +33,6 @@ const statechart = v.object({
   actor: v.string(),
   /** The ids of the states that it is in now. None while it is down. */
   active: names,
-  /** The actor runs in a worker thread, and this is the machine that stands in for it. */
-  standIn: v.boolean(),
   states: v.array(chartState),
   transitions: v.array(chartTransition),
 });

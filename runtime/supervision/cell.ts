@@ -46,6 +46,8 @@ export class Cell {
   receptive = false;
   /** The letter that it is dealing with. */
   opened: Letter | undefined;
+  /** The state of a remote actor's own machine. */
+  farState: string | undefined;
   nursery: Nursery | undefined;
   bond: Bond | undefined;
   /** Not to be started: by an operator's wish, or because it had ended for good before a revision. */
@@ -90,7 +92,7 @@ export class Cell {
   }
 
   get state(): string {
-    if (this.life) return this.life.state.replace(/^supervising\./, "");
+    if (this.life) return this.farState ?? this.life.state.replace(/^supervising\./, "");
     if (this.rest) return this.rest;
     if (!this.bond) return "starting";
     const above = this.parent?.state;
@@ -139,6 +141,7 @@ export class Cell {
   end(): void {
     this.life = undefined;
     this.nursery = undefined;
+    this.farState = undefined;
     this.opened = undefined;
     this.exited = true;
     this.receptive = false;

@@ -6,6 +6,7 @@ import type { World } from "./host.ts";
 import { isIrreplaceable } from "./mailbox.ts";
 
 const MOST_SET_ASIDE = 100;
+const LONGEST_STACK = 2000;
 
 /** One shape for every crash, and for a supervisor that gave up. */
 export interface CrashReport {
@@ -40,8 +41,8 @@ export class Crashes {
       actor: cell.name,
       supervisor: cell.parent?.name ?? null,
       time: new Date(this.#world.clock.wall()).toISOString(),
-      reason: messageOf(error),
-      stack: error instanceof Error ? error.stack : undefined,
+      reason: cell.fitToShow(messageOf(error)),
+      stack: error instanceof Error && error.stack ? cell.fitToShow(error.stack, LONGEST_STACK) : undefined,
       event: poison && { type: poison.event.type, source: poison.event.source },
       onProbation: cell.onProbation,
     };

@@ -8,6 +8,8 @@ export interface Letter {
   event: WireEvent;
   /** Who emitted it, where that is known. */
   sender?: string;
+  /** When, in monotonic time. Noted only for a remote actor, which alone lags behind while it runs. */
+  sentAt?: number;
   /** Its row in the table, once it is on disk. */
   key?: string;
 }
@@ -39,9 +41,9 @@ export class Mailbox {
     return this.#letters.length;
   }
 
-  put(event: WireEvent, sender: string): void {
-    this.#letters.push({ event, sender });
-    this.#reads += countReads(event);
+  put(letter: Letter): void {
+    this.#letters.push(letter);
+    this.#reads += countReads(letter.event);
   }
 
   /** It stays until `finish`, so an actor that dies over it loses nothing. */

@@ -8,9 +8,9 @@ import { inputFrom } from "./handover.ts";
 import { createHost, type World } from "./host.ts";
 import { Nursery } from "./nursery.ts";
 import type { Running } from "./roster.ts";
-import type { ChildSpec, SupervisorSpec, WorkerSpec } from "./spec.ts";
+import type { ChildSpec, RemoteInput, SupervisorSpec, WorkerSpec } from "./spec.ts";
 import { type SupervisorInput, supervisorMachine } from "./supervisor.ts";
-import { Wiring } from "./wiring.ts";
+import { isRemote, Wiring } from "./wiring.ts";
 
 const MAIL_POLL_MS = 5;
 
@@ -163,15 +163,23 @@ export class Runtime {
     cell.handover = undefined;
     cell.nursery = new Nursery(this, cell, life);
     const host = createHost(this.world, this.wiring, cell, life, cell.nursery);
-    const handled = life.guard(() => {
-      this.wiring.handled(cell);
-      this.wiring.wake(cell);
-    });
+    const remote: Pick<RemoteInput, "handled" | "spare" | "moved"> = {
+      handled: life.guard(() => {
+        this.wiring.handled(cell);
+        this.wiring.wake(cell);
+      }),
+      spare: life.guard(() => {
+        cell.opened = undefined;
+      }),
+      moved: life.guard((state) => {
+        cell.farState = state;
+      }),
+    };
     life.guard(() => {
       life.start(spec.definition.logic, {
         settings: spec.settings,
         host,
-        handled,
+        ...(isRemote(cell) && remote),
         ...inputFrom(handover, spec),
       });
     })();

@@ -42,6 +42,10 @@ export interface RemoteInput extends ActorInput<unknown> {
   savedBy?: number;
   /** Says that the last event was dealt with. Until then it stays in the mailbox, and no other is sent. */
   handled(): void;
+  /** Says that the machine never began on the last event, which is to stay in the mailbox whatever follows. */
+  spare(): void;
+  /** Monitors want the state of the far machine, not that of its stand-in. */
+  moved(state: string): void;
 }
 
 export interface SupervisorFlags {

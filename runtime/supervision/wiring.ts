@@ -53,7 +53,8 @@ export class Wiring {
     const accepted = consumes(receiver, event) || isFilter(receiver);
     receiver.observer?.offered(receiver, event, accepted);
     if (!accepted) return;
-    receiver.mailbox.put(event, sender.name);
+    const sentAt = isRemote(receiver) ? receiver.life?.clock.now() : undefined;
+    receiver.mailbox.put({ event, sender: sender.name, sentAt });
     this.wake(receiver);
   }
 
@@ -69,12 +70,17 @@ export class Wiring {
     this.#withMail.add(cell);
   }
 
-  /** Silence from a reader means nothing while it, or any actor on the way from it, is held up. */
+  /** A reader's silence counts only as far as the actors on the way from it have passed its reads on. */
   coverage(reader: string, listener: Cell): Coverage | undefined {
     const source = this.#cells.get(reader);
     if (!source) return ALL_TIME;
-    const heldUp = this.#path(source, listener).some((cell) => !cell.receptive || cell.mailbox.size > 0);
-    return heldUp ? undefined : source.coverage;
+    let span = source.coverage;
+    for (const { receptive, mailbox } of this.#path(source, listener)) {
+      const until = mailbox.first ? mailbox.first.sentAt : Infinity;
+      if (!span || !receptive || until === undefined) return undefined;
+      if (until < span.until) span = { since: span.since, until };
+    }
+    return span;
   }
 
   #deliverAll(): void {

@@ -1,6 +1,5 @@
 import { assign, setup } from "xstate";
 import type { DrainEvent, WireEvent } from "../../actors/kit/events.ts";
-import { Incarnation } from "../../actors/kit/incarnation.ts";
 import type { RemoteInput } from "../supervision/spec.ts";
 import { hostServices } from "./host-services.ts";
 import type { Callbacks } from "./inside/listeners.ts";
@@ -17,16 +16,12 @@ export interface ModuleSettings {
 
 interface Input extends RemoteInput {
   settings: ModuleSettings;
-  /** Says that the machine never began on the last event, which is to stay in the mailbox whatever follows. */
-  spare?(): void;
 }
 
 type Saved = Parameters<Progress["saved"]>[0];
 
-export interface StandInContext extends Pick<Input, "handled" | "spare"> {
+export interface StandInContext extends Pick<Input, "handled" | "spare" | "moved"> {
   thread: Thread<Orders & Callbacks>;
-  /** The state of the module's own machine. */
-  state: string;
   outcome: Saved;
 }
 
@@ -69,18 +64,14 @@ const forward = { target: "busy", actions: "forward" } as const;
 export const standIn = setup({
   types: {} as { input: Input; context: StandInContext; events: Event },
   actions: {
-    // Monitors want the state of the module's machine, not that of its stand-in.
-    showFarState({ self }) {
-      const life = Incarnation.current();
-      if (life) Object.defineProperty(life, "state", { get: () => self.getSnapshot().context.state });
-    },
+    showFarState: ({ context }, state: string) => context.moved(state),
     forward: ({ context, event }) => context.thread.peer.tell("event", event as WireEvent),
     askToDrain: ({ context }) => context.thread.peer.tell("drain"),
     finishEvent: ({ context }) => context.handled(),
-    spareEvent: ({ context }) => context.spare?.(),
+    spareEvent: ({ context }) => context.spare(),
     crash({ context, event }) {
       if (event.type !== "died") return;
-      if (!event.wasInEvent) context.spare?.();
+      if (!event.wasInEvent) context.spare();
       throw event.error;
     },
   },
@@ -89,17 +80,17 @@ export const standIn = setup({
   context: ({ input, self }) => ({
     handled: input.handled,
     spare: input.spare,
+    moved: input.moved,
     thread: launch(
       input,
       input.host.guard((event) => self.send(event)),
     ),
-    state: "starting",
     outcome: { failure: "its thread had not answered when its time to shut down was over." },
   }),
-  entry: "showFarState",
+  entry: { type: "showFarState", params: "starting" },
   initial: "idle",
   on: {
-    moved: { actions: assign({ state: ({ event }) => event.state }) },
+    moved: { actions: { type: "showFarState", params: ({ event }) => event.state } },
     drain: { target: ".draining", actions: "askToDrain" },
     ended: { target: ".stopped", actions: "spareEvent" },
     died: { actions: "crash" },

@@ -1,9 +1,11 @@
+import { createMachine } from "xstate";
 import type { ActorDefinition, CheckContext } from "../../../actors/kit/define-actor.ts";
 import { ModuleError, type ModuleFault } from "../../definitions/bundle.ts";
 import { checkSettings, runOwnCheck, type Written } from "../../definitions/own-settings.ts";
 import { type Problem, Problems, TreeError } from "../../definitions/problems.ts";
 import { type Survey, survey } from "../../definitions/survey.ts";
 import type { Mapping } from "../../definitions/values.ts";
+import { chartOf } from "../../monitoring/statechart.ts";
 import type { Bridge } from "./bridge.ts";
 import { evaluate } from "./evaluate.ts";
 import { captureLog } from "./logs.ts";
@@ -11,8 +13,8 @@ import { captureLog } from "./logs.ts";
 /** What the main thread knows of a module's definition. */
 export interface Outline
   extends Pick<ActorDefinition, "kind" | "version" | "description" | "consumes" | "emits" | "fromOptional"> {
-  /** XState's own JSON description of the module's machine. */
-  machine: unknown;
+  /** The module's machine, for drawing. */
+  chart: ReturnType<typeof chartOf>;
 }
 
 export interface Inspection {
@@ -33,9 +35,8 @@ export type Paths = Pick<CheckContext, "resolve">;
 
 function outlineOf(definition: ActorDefinition): Outline {
   const { kind, version, description, consumes, emits, fromOptional, logic } = definition;
-  return JSON.parse(
-    JSON.stringify({ kind, version, description, consumes, emits, fromOptional, machine: logic }),
-  );
+  const chart = chartOf(typeof logic === "function" ? createMachine({}) : logic);
+  return JSON.parse(JSON.stringify({ kind, version, description, consumes, emits, fromOptional, chart }));
 }
 
 function collect<Result>(work: (problems: Problems) => Result): Found<Result> {

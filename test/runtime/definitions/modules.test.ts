@@ -39,7 +39,7 @@ function project(files = {}) {
 test("a module with no node_modules beside it gets the running packages", async () => {
   const tree = await parse(TREE, { folder: project() });
   assert.deepEqual([specOf(tree, "a").settings.input, specOf(tree, "b").settings.input], [{}, { least: 5 }]);
-  assert.equal(specOf(tree, "a").definition.machine.id, "(machine)");
+  assert.equal(specOf(tree, "a").definition.chart.states[0].id, "");
 });
 
 test("a bundle is the same wherever and however its source was saved, and loads without it", async () => {
@@ -83,5 +83,5 @@ test("a module sees all that readpoint exports", async () => {
   const { description } = await loadBundle(
     await bundleModule(join(project({ "mine.ts": source }), "mine.ts")),
   );
-  assert.equal(description, [...Object.keys(readpoint), "default"].sort().join());
+  assert.equal(description, Object.keys(readpoint).sort().join());
 });

@@ -78,8 +78,10 @@ test("a statechart names its nesting, events, delays and guards", () => {
 
 test("every built-in machine can be drawn", async () => {
   for (const [type, load] of Object.entries(catalog)) {
+    // A statechart actor has no machine until it has settings.
+    if (typeof (await load()).default.logic === "function") continue;
     const chart = chartOf((await load()).default.logic);
-    v.parse(monitoringOperations.getStatechart.output, { actor: type, active: [], standIn: false, ...chart });
+    v.parse(monitoringOperations.getStatechart.output, { actor: type, active: [], ...chart });
     const ids = chart.states.map(({ id }) => id);
     for (const id of chart.transitions.flatMap(({ from, to }) => [from, ...to]))
       assert.ok(ids.includes(id), type);

@@ -143,3 +143,14 @@ test("a call fails when its answerer throws, is down or stops, and crashes nobod
   await assert.rejects(waiting, /stopped before it answered/);
   await assert.rejects(r.hosts.a.call("b", double, 1), /is restarting/);
 });
+
+test("behind a remote actor that is busy, a reader covers the time up to the event in flight", async (t) => {
+  const r = await rig(t);
+  const module = r.puppet("module", { from: ["door"] });
+  module.definition.remote = true;
+  r.start([r.puppet("door"), module, r.puppet("smooth", { from: ["module"] })]);
+  await r.clock.advance(40);
+  r.hosts.door.emit(reads("01"));
+  await r.clock.advance(60);
+  assert.deepEqual(r.hosts.smooth.coverage("door"), { since: 0, until: 40 });
+});
