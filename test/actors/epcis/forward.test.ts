@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { connect } from "node:net";
 import { test } from "node:test";
 import capture from "../../../actors/epcis/capture.ts";
@@ -154,12 +155,14 @@ test("a gateway without a broker forwards its reads to a hub", async (t) => {
   partner: { type: epcis.forward, url: "${hub.url}/epcis/capture" }
 `,
   );
-  const line = connect(port, "127.0.0.1").on("error", () => {});
+  const line = await until("the reader to listen", async () => {
+    const socket = connect(port, "127.0.0.1");
+    await once(socket, "connect");
+    return socket.on("error", () => {});
+  });
   t.after(() => line.destroy());
-  await until(
-    "the delivery",
-    async () => line.write(`${tag(1).hex}\n`) && (await box.actor("partner")).counters.delivered,
-  );
+  line.write(`${tag(1).hex}\n`);
+  await until("the delivery", async () => (await box.actor("partner")).counters.delivered);
   assert.deepEqual((await hub.events())[0].epcList, [item(1)]);
 });
 
