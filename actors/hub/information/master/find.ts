@@ -16,7 +16,11 @@ const MANY_MATCHES = 2000;
 
 export async function findRecords(sql: Sql, { kind, where, limit, after }: Search): Promise<Page<Entry>> {
   const conditions = [{ text: "kind = ? AND id > ?", values: [kind, keyAfter(after)] }] as Condition[];
-  for (const criterion of where) conditions.push(await conditionOf(sql, kind, criterion));
+  for (const criterion of where) {
+    conditions.push(
+      await conditionOf(sql, kind, { ...criterion, attribute: criterion.attribute.toLowerCase() }),
+    );
+  }
   const { text, values } = joined("AND", conditions);
   const rows = await sql.query<{ id: string; body: string }>(
     `SELECT id, body FROM records WHERE ${text} ORDER BY id LIMIT ?`,
@@ -48,7 +52,8 @@ function testsOf(kind: Kind, { attribute, op, value }: Criterion): Condition[] {
     ];
   }
   const sign = SIGNS[op === "in" ? "eq" : op];
-  const target = attribute === "id" ? kind : referencesOf(kind).find(([field]) => field === attribute)?.[1];
+  const target =
+    attribute === "id" ? kind : referencesOf(kind).find(([field]) => field.toLowerCase() === attribute)?.[1];
   const compare = (operand: AttributeValue): Condition => {
     if (!target || !["=", "<>"].includes(sign)) return comparison(sign, operand);
     const column = attribute === "id" ? "record_values.id" : "target";

@@ -54,7 +54,7 @@ export async function checkUnused(sql: Sql, kind: Kind, key: string, id: string)
     for (const [field] of referencesOf(user).filter(([, target]) => target === kind)) {
       const [row] = await sql.query<{ id: string }>(
         "SELECT id FROM record_values WHERE kind = ? AND name = ? AND target = ? LIMIT 1",
-        [user, field, key],
+        [user, field.toLowerCase(), key],
       );
       if (!row) continue;
       const example = quote((await loadRecords(sql, user, [row.id])).get(row.id)?.id);

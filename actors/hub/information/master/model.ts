@@ -53,10 +53,15 @@ const attributeValue = v.lazy(
 
 function attributesOf(kind: Kind) {
   const taken = [...fieldsOf(kind), ...UNSAFE_NAMES];
+  // A search ignores capitals, so names must differ in more than those.
+  const namesDiffer = (value: unknown) => {
+    const names = [...taken, ...Object.keys(Object(value))].map((name) => name.toLowerCase());
+    return new Set(names).size === names.length;
+  };
   return v.pipe(
     v.custom<Record<string, unknown>>(
-      (value) => !Array.isArray(value) && !taken.some((name) => Object.hasOwn(Object(value), name)),
-      `give an object, and name no attribute ${taken.join(", ")}.`,
+      (value) => typeof value === "object" && !Array.isArray(value) && namesDiffer(value),
+      `give an object whose names differ in more than capitals, and name no attribute ${taken.join(", ")}.`,
     ),
     v.record(attributeName, attributeValue),
     v.maxEntries(MOST_ATTRIBUTES, `a record has at most ${MOST_ATTRIBUTES}. Remove some.`),

@@ -24,10 +24,12 @@ export const records = definePart({
     );
 
     -- Each field and attribute, in the forms that it compares in. target is the id that a reference names.
+    -- name is spelling in lower case.
     CREATE TABLE record_values (
       id ${bytewiseText} NOT NULL,
       kind TEXT NOT NULL,
       name TEXT NOT NULL,
+      spelling TEXT NOT NULL,
       text_value ${bytewiseText} NOT NULL,
       number_value DOUBLE PRECISION,
       time_value BIGINT,

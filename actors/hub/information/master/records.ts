@@ -68,7 +68,7 @@ async function publish(sql: Sql, keys: string[]): Promise<void> {
     (list: string) => `DELETE FROM master_children WHERE child IN ${list}`,
     (list: string) => `
       INSERT INTO master_attributes (id, name, text_value, number_value)
-      SELECT id, name, text_value, number_value FROM record_values WHERE id IN ${list} AND name <> 'id'
+      SELECT id, spelling, text_value, number_value FROM record_values WHERE id IN ${list} AND name <> 'id'
       ORDER BY kind ON CONFLICT DO NOTHING`,
     (list: string) => `
       INSERT INTO master_children (parent, child)
@@ -97,6 +97,6 @@ function valueRows(kind: Kind, id: string, { attributes, ...fields }: Entry) {
     if (value === undefined) return [];
     const targetKind = targets.get(name);
     const target = targetKind ? recordKey(targetKind, String(value)) : null;
-    return { id, kind, name, ...formsOf(value), target };
+    return { id, kind, name: name.toLowerCase(), spelling: name, ...formsOf(value), target };
   });
 }

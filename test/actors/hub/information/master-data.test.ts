@@ -32,6 +32,10 @@ test("all spellings of an id name one record, in paths, references and searches"
     assert.deepEqual(await ids(hub.units.find(["id", "eq", id])), [link(5)]);
   }
   assert.deepEqual(await ids(hub.units.find(["product", "eq", "80614141123458"])), [link(5)]);
+  await hub.containerTypes.create({ id: "case" });
+  await hub.units.create({ id: item(7), containerType: "case" });
+  assert.deepEqual(await ids(hub.units.find(["containerType", "eq", "case"])), [item(7)]);
+  await assert.rejects(hub.containerTypes.delete("case"), { failure: "in-use" });
   await assert.rejects(hub.products.delete("80614141123458"), { failure: "in-use", message: /21\/5/ });
   await assert.rejects(hub.units.create({ id: item(6), product: "X" }), /"X" is not among the products/);
   await assert.rejects(hub.units.update(item(5), { id: item(6) }), /cannot become/);
@@ -49,6 +53,7 @@ test("numbers and times compare as such, and conditions combine with AND", async
   }
   for (const [expected, ...tests] of [
     ["a", ["weight", "lt", 10]],
+    ["a", ["WEIGHT", "eq", 9]],
     ["ab", ["weight", "le", 10]],
     ["c", ["weight", "gt", 10]],
     ["bc", ["weight", "ge", 9.5]],
@@ -99,6 +104,7 @@ test("a bad record or search is refused with its cause", async (t) => {
     [{ id: "a", attributes: { x: "\0" } }, /NUL/],
     [{ id: "a", attributes: { x: "é".repeat(1001) } }, /over 2000 bytes/],
     [{ id: "a", attributes: { constructor: 1 } }, /name no attribute/],
+    [{ id: "a", attributes: { x: 1, X: 2 } }, /more than capitals/],
   ]) {
     await assert.rejects(hub.products.create(record), { code: "invalid", message });
   }
