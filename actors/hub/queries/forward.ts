@@ -30,8 +30,11 @@ function storeFeed(host: Host): Feed {
 
 function serveProgress(host: Host): void {
   const repository = repositoryOf(host);
+  const prefix = `/api/${host.name.replace(".", "/")}`;
+  const responses = { 200: { description: "How many events wait, and the latest that were set aside." } };
   host.mount({
-    prefix: `/api/${host.name.replace(".", "/")}`,
+    prefix,
+    describe: () => ({ [prefix]: { get: { summary: "How far a forwarder has got", responses } } }),
     async handle({ method }) {
       if (method !== "GET" && method !== "HEAD")
         return problem(405, "Method not allowed", `This takes GET, not ${method}.`);

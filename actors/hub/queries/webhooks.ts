@@ -1,7 +1,9 @@
 // Keeps one subscription machine for each webhook in the database, so that none waits for another.
+import { setMaxListeners } from "node:events";
 import { enqueueActions, fromPromise, setup } from "xstate";
 import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
 import { repositoryOf } from "../store/calls.ts";
+import { MOST_SUBSCRIPTIONS } from "../store/queries.ts";
 import { watchHead } from "./head.ts";
 import { leased } from "./lease.ts";
 import { type SubscriptionSettings, subscriptionSettings } from "./settings.ts";
@@ -74,6 +76,8 @@ export default defineActor({
   consumes: [],
   logic: leased({
     work: roster,
+    // Each POST under way hangs on the signal.
+    start: (host) => setMaxListeners(2 * MOST_SUBSCRIPTIONS, host.signal),
     isNeeded: async (host) => (await repositoryOf(host).subscriptionIds(undefined)).length > 0,
   }),
 });
