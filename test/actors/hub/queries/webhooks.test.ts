@@ -63,6 +63,8 @@ testOnBoth("the cursor moves only after a 2xx, and survives kill -9", async (t) 
   });
   const process = await hubProcess(t);
   const hub = usersOf(process.url);
+  const isUp = () => until("the routes", () => hub.get("queries"));
+  await isUp();
   await hub.define("all");
   const path = await hub.subscribe("all", { dest: server.url, stream: true });
   await hub.see(1);
@@ -73,6 +75,7 @@ testOnBoth("the cursor moves only after a 2xx, and survives kill -9", async (t) 
   await process.kill();
   status = 200;
   await process.start();
+  await isUp();
   await hub.see(4);
   await gets(server, 4);
   assert.deepEqual(taken, [1, 2, 3, 4]);
