@@ -1,6 +1,7 @@
 import type { Log, LogLevel } from "../../actors/kit/host.ts";
 import { Incarnation } from "../../actors/kit/incarnation.ts";
 import { messageOf } from "../../drivers/errors.ts";
+import type { System } from "../system.ts";
 import { stderrLog } from "./stderr-log.ts";
 
 /** How long something that an actor left open may keep the process from ending. */
@@ -10,7 +11,7 @@ const ECHO = 1000;
 
 /** Runs a service until SIGTERM or SIGINT, then drains it. A later signal ends the process at once. */
 export async function serve(
-  start: (log: Log) => Promise<{ stop(): Promise<void> }>,
+  start: (log: Log) => Promise<System | { stop(): Promise<void> }>,
   level?: LogLevel,
 ): Promise<void> {
   const log = stderrLog(level);
@@ -19,9 +20,14 @@ export async function serve(
   process.on("uncaughtException", blame).on("unhandledRejection", blame);
 
   const service = await start(log);
+  const leaveSystemd =
+    process.env.NOTIFY_SOCKET && "runtime" in service
+      ? (await import("../appliance/watchdog.ts")).attendSystemd(service)
+      : undefined;
   // Signal handlers do not keep Node running, and a tree may have nothing else that does.
   const keepAlive = setInterval(() => {}, 2 ** 30);
   log.info(`Stopping on ${await signalled}.`);
+  leaveSystemd?.();
   await service.stop();
   clearInterval(keepAlive);
   setTimeout(() => process.exit(), LINGER).unref();
