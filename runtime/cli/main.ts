@@ -228,6 +228,20 @@ withGatewayFlags(program.command("trace"))
   .option("--for <duration>", "end after this long")
   .action(lazily(() => import("./trace.ts")));
 
+program
+  .command("image")
+  .description("check a gateway's settings, and write them into an SD-card image file")
+  .argument("<file>", "the .img file, unpacked")
+  .requiredOption("--tree <file>", "the tree file; the files that it names go with it")
+  .option("--env <file>", "NAME=value lines, for the variables in the tree file")
+  .option("--network <file>", "a fixed address, Wi-Fi or time servers, as YAML")
+  .option("--ssh-key <file>", "public keys that may log in as root (default: SSH is off)")
+  .option("--json", "print the result as JSON")
+  .action(lazily(() => import("./image.ts")));
+
+// The image runs this at each boot.
+program.command("apply-card", { hidden: true }).action(lazily(() => import("./apply-card.ts")));
+
 // A reader of our output that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
