@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import { resolve } from "node:path";
-import { setTimeout as pause } from "node:timers/promises";
 import * as v from "valibot";
 import api from "../actors/hub/api/actor.ts";
 import broker, { type BrokerSettings } from "../actors/hub/broker/actor.ts";
@@ -48,7 +47,6 @@ const DEFAULT_LISTEN = "127.0.0.1:8090";
 const DEFAULT_DATA = "hub-data";
 const INGEST = "ingest";
 const FLEET = "fleet";
-const POLL_MS = 5;
 
 /** Resolves once the hub answers queries and, with its own broker, takes batches. */
 export async function startHub(options: HubOptions): Promise<Hub> {
@@ -75,14 +73,9 @@ export async function startHub(options: HubOptions): Promise<Hub> {
       clientId: `hub-${randomBytes(8).toString("hex")}`,
     },
     root: hubTree(embedded, db, file),
+    isReady: (actors) => isReady(actors, embedded !== undefined),
     log: options.log,
   });
-  try {
-    while (!isReady(system.actors(), embedded !== undefined)) await pause(POLL_MS);
-  } catch (error) {
-    await system.stop();
-    throw error;
-  }
   return { ...system, url: String(system.url), brokerUrl: url };
 }
 

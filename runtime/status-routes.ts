@@ -12,7 +12,7 @@ import { flatten, ROOT } from "./supervision/spec.ts";
 import { cycle } from "./supervision/swap.ts";
 
 const healthOperations = {
-  getHealth: {
+  getLiveness: {
     method: "GET",
     path: "/healthz",
     summary: "Whether the process answers, and whether all is well",
@@ -23,7 +23,7 @@ const healthOperations = {
 /** What gateway and hub both say of themselves, and what can be done to their actors. */
 export function statusRoutes(id: string, runtime: Runtime, store: Store): Mount[] {
   const health = serveOperations("/healthz", healthOperations, {
-    getHealth() {
+    getLiveness() {
       const troubled = runtime.actors().filter(isTroubled).length;
       // Always 200: a probe that restarted the process over an unplugged reader would only lose reads.
       return { status: troubled > 0 || store.fault() ? "degraded" : "ok", id, troubled } as const;

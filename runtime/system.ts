@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
 import type { ActorStatus, Log } from "../actors/kit/host.ts";
 import type { Mqtt } from "../actors/kit/mqtt.ts";
 import { type Clock, systemClock } from "../drivers/clock.ts";
@@ -27,6 +28,8 @@ export interface SystemPlan {
   monitor?: MonitorOptions;
   /** A gateway's depends on what it has stored. */
   root: SupervisorSpec | ((runtime: Runtime) => Promise<Beginning>);
+  /** Whether the actors can serve. HTTP requests and the start itself wait until then; a throw ends it. */
+  isReady?(actors: ActorStatus[]): boolean;
   log: Log;
   clock?: Clock;
 }
@@ -52,6 +55,7 @@ export interface System {
 }
 
 const DEFAULT_OUTBOX_LIMIT = 256 * 2 ** 20;
+const READY_POLL_MS = 5;
 
 /** Claims the data folder and the HTTP port, or fails with one clear line; then starts the actors. */
 export async function startSystem(plan: SystemPlan): Promise<System> {
@@ -60,8 +64,13 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
   const store = await openStore(plan.data, { clock, log, outboxLimit });
   const router = new Router(log);
   let http: HttpFace | undefined;
+  let running: Runtime | undefined;
+  let letIn = (): void => {};
+  const ready = new Promise<void>((resolve) => {
+    letIn = resolve;
+  });
   try {
-    http = plan.http && (await openHttp(plan.http, { log, resolve: resolvePath, router }));
+    http = plan.http && (await openHttp(plan.http, { log, resolve: resolvePath, router, ready }));
     const broker = plan.mqtt && (await connectionOf(id, plan.mqtt, resolvePath));
     const mount = http ? http.mount.bind(http) : router.mount.bind(router);
     const runtime = new Runtime({
@@ -80,6 +89,8 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
     ];
     const own = children.length > 0 ? [supervisor({ name: "_system", children })] : [];
     runtime.start([...own, first.root], first.handovers);
+    running = runtime;
+    while (plan.isReady && !plan.isReady(runtime.actors())) await pause(READY_POLL_MS);
 
     let stopping: Promise<void> | undefined;
     const stop = async (): Promise<void> => {
@@ -90,9 +101,12 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
     const actors = () => runtime.actors();
     return { url: http?.url, runtime, store, router, actors, stop: () => (stopping ??= stop()) };
   } catch (error) {
+    await running?.stop();
     await http?.close();
     store.close();
     throw error;
+  } finally {
+    letIn();
   }
 }
 

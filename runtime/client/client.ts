@@ -45,7 +45,7 @@ export class Client {
     return (await exchange.within(timeout, request, answer)) as OutputOf<Op>;
   }
 
-  /** Resolves once the gateway is sending. The events end quietly when `signal` fires; any other end throws. */
+  /** Resolves once the server is sending. The events end quietly when `signal` fires; any other end throws. */
   async listen<Op extends Operation & { stream: true }>(
     operation: Op,
     params: ParamsOf<Op>,
@@ -125,11 +125,11 @@ class Exchange {
 }
 
 function overdue(request: Request, ms: number): ReadpointError {
-  return new ReadpointError("timeout", `The gateway said nothing for ${ms} ms. ${remedy(request)}`);
+  return new ReadpointError("timeout", `The server said nothing for ${ms} ms. ${remedy(request)}`);
 }
 
 function brokeOff(request: Request, cause: unknown): ReadpointError {
-  const message = `The connection to the gateway broke (${messageOf(cause)}). ${remedy(request)}`;
+  const message = `The connection to the server broke (${messageOf(cause)}). ${remedy(request)}`;
   return new ReadpointError("unavailable", message, { cause });
 }
 

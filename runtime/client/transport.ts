@@ -1,6 +1,6 @@
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
 
-/** Carries a request to a gateway. Only the path and query of its URL mean anything. */
+/** Carries a request to a gateway or hub. Only the path and query of its URL mean anything. */
 export type Transport = (request: Request) => Promise<Response>;
 
 export interface HttpTarget {
@@ -29,7 +29,7 @@ export function httpTransport({ url, token }: HttpTarget): Transport {
       const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
       throw new ReadpointError(
         "unavailable",
-        `${base} did not answer (${cause}). Check the URL, and that the gateway runs with an http section.`,
+        `${base} did not answer (${cause}). Check the URL, and that it runs (a gateway needs an http section).`,
         { cause: error },
       );
     }
@@ -41,7 +41,7 @@ function baseOf(text: string): string {
   if (url?.protocol !== "http:" && url?.protocol !== "https:") {
     throw new ReadpointError(
       "invalid",
-      `${quote(text)} is not a gateway's URL. Write one like http://127.0.0.1:8080.`,
+      `${quote(text)} is not a server's URL. Write one like http://127.0.0.1:8080.`,
     );
   }
   if (url.username || url.password) {

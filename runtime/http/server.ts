@@ -27,6 +27,8 @@ export interface HttpOptions {
   resolve(path: string): string;
   /** The routes to serve, where others reach them too. */
   router?: Router;
+  /** Requests wait for this, so that one which comes early does not meet a route that is not there yet. */
+  ready?: Promise<void>;
 }
 
 /** What the bodies of all requests together may hold, unless one mount's limit is higher. */
@@ -37,7 +39,7 @@ const MOST_PIPELINED = 16;
 const REFUSAL_LOG_MS = 60_000;
 
 export async function openHttp(settings: HttpSettings, options: HttpOptions): Promise<HttpFace> {
-  const { log, resolve, router = new Router(log) } = options;
+  const { log, resolve, ready, router = new Router(log) } = options;
   const { server, url } = await listen(settings, resolve);
   const own = new URL(url);
   const access = new Access(settings);
@@ -51,6 +53,7 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
     let reserved = 0;
     let response: Response;
     try {
+      if (ready) await ready;
       const head = exchange.head(own);
       const mount = router.find(head);
       const refusal = access.refusal(head, mount);

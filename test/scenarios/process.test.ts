@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { startLlrpShim } from "../../firmware-shims/llrp/shim.ts";
-import { runToEnd } from "../support/processes.ts";
+import { readpoint, runToEnd } from "../support/processes.ts";
 import { freePort, scratch } from "../support/scratch.ts";
 import { gateway, hub, item } from "../support/services.ts";
 import { until } from "../support/wait.ts";
@@ -108,4 +108,11 @@ test("the demo ends once the hub holds every tag that was sent", async (t) => {
   const { code, stdout, stderr } = await runToEnd(t, ["demo", "--once"]);
   assert.equal(code, 0, stderr);
   assert.match(stdout, /The hub holds all 27 tags/);
+});
+
+test("the very first request that a hub accepts finds its routes and its database ready", async (t) => {
+  const listen = `127.0.0.1:${await freePort()}`;
+  readpoint(t, ["hub", "--listen", listen, "--broker", "127.0.0.1:0", "--data", scratch()]);
+  const response = await until("the port to open", () => fetch(`http://${listen}/epcis/events`));
+  assert.equal(response.status, 200);
 });

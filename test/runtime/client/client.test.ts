@@ -101,7 +101,7 @@ test("another kind of server at the URL is named as such", async (t) => {
   const client = new Client({ url: `http://127.0.0.1:${server.address().port}` });
   await assert.rejects(client.call(table.get, { name: "a" }, {}), /not readpoint's/);
   await assert.rejects(client.listen(table.events, { name: "a" }), /not readpoint's/);
-  assert.throws(() => new Client({ url: "dock-1:8080" }), /not a gateway's URL/);
+  assert.throws(() => new Client({ url: "dock-1:8080" }), /not a server's URL/);
 });
 
 test("a value with line breaks stays one event, and leaving ends the subscription", async () => {
