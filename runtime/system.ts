@@ -8,6 +8,7 @@ import { Router } from "./http/router.ts";
 import { type HttpFace, openHttp } from "./http/server.ts";
 import type { HttpSettings } from "./http/settings.ts";
 import { type MonitorOptions, monitorService } from "./monitoring/actor.ts";
+import { lastSynchronised } from "./monitoring/machine-facts.ts";
 import type { MqttSettings } from "./mqtt/settings.ts";
 import { statusRoutes } from "./status-routes.ts";
 import { openStore, type Store } from "./store/store.ts";
@@ -61,7 +62,8 @@ const READY_POLL_MS = 5;
 export async function startSystem(plan: SystemPlan): Promise<System> {
   const { id, folder, log, clock = systemClock, outboxLimit = DEFAULT_OUTBOX_LIMIT } = plan;
   const resolvePath = (path: string): string => resolve(folder, path);
-  const store = await openStore(plan.data, { clock, log, outboxLimit });
+  const store = await openStore(plan.data, { clock, log, outboxLimit, lastSynchronised });
+  store.watchClock();
   const router = new Router(log);
   let http: HttpFace | undefined;
   let running: Runtime | undefined;

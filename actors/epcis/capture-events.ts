@@ -6,7 +6,7 @@ import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { HUB_OUTBOX, type Outbox } from "../kit/storage.ts";
 import type { CaptureSettings, Meaning } from "./capture-settings.ts";
-import { formatOffset, MAX_EVENT_BYTES, packEvent, SALTS } from "./packed-event.ts";
+import { localOffset, MAX_EVENT_BYTES, packEvent, SALTS } from "./packed-event.ts";
 
 export interface Recorder {
   settings: CaptureSettings;
@@ -80,7 +80,7 @@ export function record({ settings, host }: Recorder, happening: Happening, meani
     const event = {
       type: parent ? "AggregationEvent" : "ObjectEvent",
       eventTime: time.toISOString(),
-      eventTimeZoneOffset: formatOffset(-Math.round(time.getTimezoneOffset())),
+      eventTimeZoneOffset: localOffset(time),
       action: meaning.action,
       bizStep: meaning.bizStep,
       disposition: meaning.disposition,

@@ -14,6 +14,11 @@ const TIME_BYTES = 6;
 const SALT_BYTES = 3;
 export const SALTS = 2 ** (8 * SALT_BYTES);
 
+// An amendment stands before the packed event and leaves its bytes alone, so a derived `eventID` stays the same.
+const REDATED = 0x21;
+const UNSURE = 0x22;
+const UNSURE_FIELDS = { "@context": [{ readpoint: "urn:readpoint:epcis:" }], "readpoint:clock": "unsure" };
+
 /**
  * Packs an event. With a `salt` below `SALTS`, an event that has no `eventID` gets one that takes no room:
  * a hash of the packed bytes. The salt tells apart events that are otherwise the same.
@@ -29,6 +34,23 @@ export function packEvent(event: EventJson, salt?: number): Buffer {
   return Buffer.concat(parts);
 }
 
+/** The `eventTime` of a packed event, if it is packed as a number. */
+export function timeOf(packed: Uint8Array): number | undefined {
+  if (!((packed[0] ?? 0) & HAS_TIME) || packed.length <= TIME_BYTES) return undefined;
+  return Buffer.from(packed.subarray(1, 1 + TIME_BYTES)).readUIntBE(0, TIME_BYTES);
+}
+
+/** The same event at another time, with the zone offset that held here at that time. */
+export function redate(packed: Uint8Array, time: number): Buffer {
+  const date = new Date(time);
+  const packedTime = packTime(date.toISOString(), localOffset(date));
+  return packedTime ? Buffer.concat([Buffer.of(REDATED), packedTime, packed]) : markUnsure(packed);
+}
+
+export function markUnsure(packed: Uint8Array): Buffer {
+  return Buffer.concat([Buffer.of(UNSURE), packed]);
+}
+
 export function unpackEvent(packed: Uint8Array): EventJson {
   if (packed.length > MAX_EVENT_BYTES) {
     throw new ReadpointError(
@@ -37,10 +59,24 @@ export function unpackEvent(packed: Uint8Array): EventJson {
     );
   }
   try {
-    return unpack(Buffer.from(packed.buffer, packed.byteOffset, packed.length));
+    return unpackAmended(Buffer.from(packed.buffer, packed.byteOffset, packed.length));
   } catch (cause) {
     throw new ReadpointError("invalid", `The event cannot be unpacked: ${messageOf(cause)}`, { cause });
   }
+}
+
+function unpackAmended(bytes: Buffer): EventJson {
+  if (bytes[0] === UNSURE) return { ...unpack(bytes.subarray(1)), ...UNSURE_FIELDS };
+  if (bytes[0] === REDATED) return { ...unpack(bytes.subarray(2 + TIME_BYTES)), ...unpackTime(bytes) };
+  return unpack(bytes);
+}
+
+/** The time that follows the first byte. */
+function unpackTime(bytes: Buffer): EventJson {
+  return {
+    eventTime: new Date(bytes.readUIntBE(1, TIME_BYTES)).toISOString(),
+    eventTimeZoneOffset: formatOffset(bytes.readInt8(1 + TIME_BYTES) * 15),
+  };
 }
 
 function unpack(bytes: Buffer): EventJson {
@@ -50,8 +86,7 @@ function unpack(bytes: Buffer): EventJson {
   let at = 1;
   if (head & HAS_SALT) lifted.eventID = derivedId(bytes);
   if (head & HAS_TIME) {
-    lifted.eventTime = new Date(bytes.readUIntBE(at, TIME_BYTES)).toISOString();
-    lifted.eventTimeZoneOffset = formatOffset(bytes.readInt8(at + TIME_BYTES) * 15);
+    Object.assign(lifted, unpackTime(bytes));
     at += TIME_BYTES + 1;
   }
   if (head & HAS_SALT) at += SALT_BYTES;
@@ -67,6 +102,10 @@ function derivedId(packed: Buffer): string {
   hash.writeUInt8((hash.readUInt8(6) & 0x0f) | 0x80, 6);
   hash.writeUInt8((hash.readUInt8(8) & 0x3f) | 0x80, 8);
   return `urn:uuid:${hash.toString("hex", 0, 16).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")}`;
+}
+
+export function localOffset(date: Date): string {
+  return formatOffset(-Math.round(date.getTimezoneOffset()));
 }
 
 /** Minutes east of Greenwich as `+hh:mm`. */

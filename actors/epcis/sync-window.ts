@@ -1,4 +1,5 @@
 import type { Outbox, OutboxEntry } from "../kit/storage.ts";
+import { withTrueTimes } from "./event-times.ts";
 import { type Ack, MAX_BATCH_EVENTS, MAX_EVENT_BYTES, type Refusal, type Span } from "./sync-format.ts";
 
 /** A batch on its way. Only its span is kept: the events are read from the outbox again if need be. */
@@ -88,7 +89,7 @@ export class SyncWindow {
 
   #read(afterSeq: number, maxEntries: number, maxBytes: number): Launch | undefined {
     for (let after = afterSeq; ; ) {
-      const entries = this.#outbox.peek(after, maxEntries, maxBytes);
+      const entries = withTrueTimes(this.#outbox.peek(after, maxEntries, maxBytes));
       const [head] = entries;
       if (!head) return undefined;
       if (fits(head)) {

@@ -1,4 +1,5 @@
 import type { Cancel } from "../../drivers/clock.ts";
+import type { ClockHistory } from "./clock-history.ts";
 
 /** Plain JSON values by key. Reads see earlier writes at once; the disk has them within 100 ms. */
 export interface Table<Value> {
@@ -23,6 +24,8 @@ export interface OutboxEntry {
   queuedAt: number;
   /** `clock.now()` at the append. Comparable only within one run, where it outlasts a step of the wall clock. */
   monotonic: number;
+  /** What is known by now of that run's wall clock. Absent if nothing casts doubt on it. */
+  clock?: ClockHistory;
 }
 
 export interface OutboxStats {
@@ -51,7 +54,7 @@ export interface Outbox {
   /** Moves one entry out of the way, keeping it and the reason for a person to look at. */
   setAside(seq: number, reason: string): void;
   stats(): OutboxStats;
-  /** Called after each commit that added or dropped entries. */
+  /** Called after each commit that added or dropped entries, and when their `clock` changes. */
   onChange(listener: () => void): Cancel;
 }
 

@@ -1,5 +1,5 @@
 // What the operating system says. Each fact is undefined where it does not say.
-import { existsSync, readFileSync, statfsSync } from "node:fs";
+import { existsSync, readFileSync, statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Health } from "../../actors/kit/reports.ts";
 
@@ -25,8 +25,18 @@ export function temperature(root = "/"): number | undefined {
   }
 }
 
-/** systemd-timesyncd has this folder while it runs, and puts the file there once a server has answered. */
-export function isSynchronised(root = "/"): boolean | undefined {
+/** systemd-timesyncd has this folder while it runs, and touches the file there each time a server answers. */
+export function lastSynchronised(root = "/"): number | "never" | undefined {
   const folder = join(root, "run/systemd/timesync");
-  return existsSync(folder) ? existsSync(join(folder, "synchronized")) : undefined;
+  if (!existsSync(folder)) return undefined;
+  try {
+    return statSync(join(folder, "synchronized"), { throwIfNoEntry: false })?.mtimeMs ?? "never";
+  } catch {
+    return undefined;
+  }
+}
+
+export function isSynchronised(root = "/"): boolean | undefined {
+  const last = lastSynchronised(root);
+  return last === undefined ? undefined : last !== "never";
 }

@@ -1,4 +1,5 @@
 import { freemem } from "node:os";
+import { SMALLEST_STEP } from "../../actors/kit/clock-history.ts";
 import {
   type ActorFigures,
   cutShort,
@@ -15,8 +16,6 @@ export const TICK_MS = 500;
 const RATE_WINDOW_MS = 5000;
 /** The worst lag is kept for one to two of these, so that an idle gateway's next report still has it. */
 const LAG_WINDOW_MS = 60_000;
-/** Less than this is slewing, or the moment between reading the two clocks. */
-const SMALLEST_STEP_MS = 1000;
 
 interface Flow {
   readsIn: number;
@@ -62,7 +61,7 @@ export class Vitals {
 
     const step = wall - now - this.#wallOffset;
     this.#wallOffset = wall - now;
-    if (Math.abs(step) >= SMALLEST_STEP_MS) {
+    if (Math.abs(step) >= SMALLEST_STEP) {
       const lastStep = { time: new Date(wall).toISOString(), by: rounded(step / 1000) };
       this.#steps = { steps: this.#steps.steps + 1, lastStep };
     }

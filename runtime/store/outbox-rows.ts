@@ -32,6 +32,12 @@ export function outboxNames(database: Database): string[] {
     .map(({ name }) => name);
 }
 
+/** The runs that have entries waiting in any outbox. */
+export function runsInUse(database: Database): Set<string> {
+  const rows = database.prepare<{ run: string }>("SELECT DISTINCT run FROM entries").all();
+  return new Set(rows.map(({ run }) => run));
+}
+
 /** The SQL of one outbox. */
 export class OutboxRows {
   readonly #database: Database;

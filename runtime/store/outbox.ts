@@ -3,6 +3,7 @@ import type { Outbox, OutboxEntry, OutboxStats } from "../../actors/kit/storage.
 import type { Cancel, Clock } from "../../drivers/clock.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import type { Database } from "../../drivers/sqlite.ts";
+import type { ClockLog } from "./clock-log.ts";
 import type { DataFolder } from "./data-folder.ts";
 import type { GroupCommit, Writer } from "./group-commit.ts";
 import { type Heading, NO_TOTALS, OutboxRows, type Totals } from "./outbox-rows.ts";
@@ -11,6 +12,7 @@ export interface OutboxContext {
   folder: DataFolder;
   commits: GroupCommit;
   clock: Clock;
+  clockLog: ClockLog;
   log: Log;
   run: string;
   /** In bytes of payload. */
@@ -48,7 +50,7 @@ export class StoredOutbox implements Outbox, Writer {
   }
 
   append(payload: Uint8Array): void {
-    const { commits, clock, limit } = this.#context;
+    const { commits, clock, clockLog, limit } = this.#context;
     if (payload.length === 0) {
       throw new ReadpointError("invalid", `The outbox ${quote(this.#name)} takes no empty entry.`);
     }
@@ -60,6 +62,7 @@ export class StoredOutbox implements Outbox, Writer {
     }
     // Encoders hand out slices of a buffer that they use again.
     const copy = new Uint8Array(payload);
+    clockLog.noteAppend();
     this.#appended.push({ run: this.run, payload: copy, queuedAt: clock.wall(), monotonic: clock.now() });
   }
 
@@ -75,9 +78,11 @@ export class StoredOutbox implements Outbox, Writer {
         last = heading;
       }
       if (!last) return [];
-      return rows
+      const entries = rows
         .entries(Math.max(afterSeq, this.#removedThrough), last.seq)
         .filter(({ seq }) => !this.#refused.has(seq));
+      const clock = this.#context.clockLog.of(last.run);
+      return clock ? entries.map((entry) => ({ ...entry, clock })) : entries;
     });
   }
 
@@ -114,6 +119,11 @@ export class StoredOutbox implements Outbox, Writer {
     const own = () => listener();
     this.#listeners.add(own);
     return () => void this.#listeners.delete(own);
+  }
+
+  /** What waits may have to be read anew. */
+  notify(): void {
+    if (this.#totals.waiting > 0) for (const listener of [...this.#listeners]) listener();
   }
 
   /** Discards all but the last sequence number, which a later outbox of this name counts on from. */
