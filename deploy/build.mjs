@@ -31,6 +31,7 @@ await build({
 });
 chmodSync("dist/lib/readpoint.js", 0o755);
 cpSync("runtime/cli/templates", "dist/lib/templates", { recursive: true });
+await import("./build-console.mjs");
 
 if (process.argv.includes("--types")) {
   rmSync("dist/types", { recursive: true, force: true });

@@ -4,6 +4,7 @@ import type { ActorStatus, Log } from "../actors/kit/host.ts";
 import type { Mqtt } from "../actors/kit/mqtt.ts";
 import { type Clock, systemClock } from "../drivers/clock.ts";
 import { openLink } from "../drivers/link/open.ts";
+import { consoleRoutes } from "./console/routes.ts";
 import { Router } from "./http/router.ts";
 import { type HttpFace, openHttp } from "./http/server.ts";
 import type { HttpSettings } from "./http/settings.ts";
@@ -79,7 +80,7 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
       ...{ id, folder, dataFolder: plan.data, clock, log, store, openLink, mount },
       mqtt: broker?.mqtt,
     });
-    for (const route of statusRoutes(id, runtime, store)) mount(route);
+    for (const route of [...statusRoutes(id, runtime, store), ...consoleRoutes()]) mount(route);
 
     const monitor = http || broker ? [monitorService(runtime, plan.monitor ?? {})] : [];
     const first: Beginning = typeof plan.root === "function" ? await plan.root(runtime) : { root: plan.root };

@@ -24,7 +24,7 @@ function escaped(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
-function cell(value: string | number | undefined): string {
+export function cell(value: string | number | undefined): string {
   if (typeof value !== "string") return String(value ?? "");
   const text = value.replace(UNPRINTABLE, escaped).replace(FORMULA, "$1'");
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

@@ -54,6 +54,7 @@ export function answer(host: Host, runtime: Runtime, sources: Sources, requests?
     getStatechart: ({ params }) => statechartOf(cellNamed(wiring, params.actor)),
     tailActor: ({ params, input }) => stream(tail(wiring, params.actor, input)),
     traceTag: ({ input }) => stream(trace(input.epc)),
+    watchTags: async () => stream((await import("./census.ts")).census),
   };
   const api = serveOperations("", monitoringOperations, handlers);
   for (const { path } of Object.values(monitoringOperations)) {

@@ -82,6 +82,22 @@ const traceStep = v.object({
 /** Each actor that has met the tag since the trace began, upstream first. */
 const traceSummary = v.object({ epc: v.string(), steps: v.array(traceStep) });
 
+const census = v.object({
+  /** Each tag once for each reader, with its strongest `rssi` and that `antenna`. */
+  tags: v.array(
+    v.object({
+      hex: v.string(),
+      id: v.string(),
+      reader: v.string(),
+      antenna: v.optional(v.number()),
+      rssi: v.optional(v.number()),
+      count: v.number(),
+    }),
+  ),
+  /** Reads of the tags that did not fit. */
+  omitted: v.number(),
+});
+
 export const monitoringOperations = {
   getHealth: {
     method: "GET",
@@ -117,8 +133,16 @@ export const monitoringOperations = {
     output: traceSummary,
     stream: true,
   },
+  watchTags: {
+    method: "GET",
+    path: "/api/tags",
+    summary: "Once a second, the tags that any reader has read in it",
+    output: census,
+    stream: true,
+  },
 } as const satisfies Operations;
 
+export type Census = v.InferOutput<typeof census>;
 export type ChartState = v.InferOutput<typeof chartState>;
 export type ChartTransition = v.InferOutput<typeof chartTransition>;
 export type Statechart = v.InferOutput<typeof statechart>;
