@@ -43,7 +43,8 @@ mv "$root/var/lib/dpkg" "$root/usr/share/dpkg/database"
 ln -s /usr/share/dpkg/database "$root/var/lib/dpkg"
 rm -rf "$root"/var/{cache,log}/*
 mv "$root/var" "$work/data"
-mkdir "$root/var"
+# systemd-resolved starts before /var is mounted, and fails without a /var/tmp to hide.
+mkdir -p "$root/var/tmp"
 
 cp -r "$here"/boot/* "$board"/usr/lib/raspi-firmware/{bootcode.bin,{start,start4}.elf,{fixup,fixup4}.dat,overlays} "$boot/"
 cp "$board"/usr/lib/linux-image-*/broadcom/bcm{2837,2711}-*.dtb "$boot/"

@@ -24,6 +24,7 @@ $dpkg --unpack --skip-same-version ./*.deb
 $dpkg --configure --pending
 
 rm /usr/sbin/policy-rc.d /etc/ssh/ssh_host_*
+umount /sys /run /proc
 tar --create --file /dev/vdb --blocking-factor 2048 --one-file-system --numeric-owner --xattrs \
   --exclude ./build --exclude ./lost+found --directory / .
 sync
