@@ -53,7 +53,8 @@ export async function powerOn(t, machine, card, { forwards = {}, address = LEASE
       ([port, own]) => `guestfwd=tcp:${OUTSIDE}:${port}-cmd:socat -lf /dev/null STDIO TCP:127.0.0.1:${own}`,
     ),
   ];
-  const logging = "console=ttyAMA0 systemd.journald.forward_to_kmsg printk.devkmsg=on systemd.show_status=no";
+  const logging =
+    "console=ttyAMA0 printk.devkmsg=on systemd.journald.forward_to_kmsg systemd.journald.max_level_kmsg=info";
   const qemu = start(t, "qemu-system-aarch64", [
     ...args,
     ...["-display", "none", "-monitor", "none", "-no-reboot", "-netdev", network.join(",")],

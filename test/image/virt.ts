@@ -44,7 +44,17 @@ test("a flashed card's life", async (t) => {
   }
   const unit = (property) => guest.shell(`systemctl show readpoint --value --property ${property}`);
 
-  await t.test("the gateway starts by itself, named by the board, and asks for its own token", async () => {
+  /** Each builds on the one before, and after a failure would only wait for its deadline. */
+  async function step(name, work) {
+    let hasPassed = false;
+    await t.test(name, async () => {
+      await work();
+      hasPassed = true;
+    });
+    assert.ok(hasPassed, "A step failed: see dist/virt.log.");
+  }
+
+  await step("the gateway starts by itself, named by the board, and asks for its own token", async () => {
     assert.equal((await (await guest.fetch("/healthz")).json()).id, ID);
     assert.equal((await guest.fetch("/api/actors")).status, 401);
     assert.equal((await guest.fetch("/api/actors", token)).status, 200);
@@ -53,7 +63,7 @@ test("a flashed card's life", async (t) => {
     assert.doesNotMatch(card.list(), /problems/);
   });
 
-  await t.test(
+  await step(
     "root and boot are read-only, the data fills the card, and the hardware watchdog is armed",
     async () => {
       assert.match(await guest.shell("findmnt --noheadings --output OPTIONS /"), /^ro,/);
@@ -63,12 +73,12 @@ test("a flashed card's life", async (t) => {
     },
   );
 
-  await t.test("it reads an LLRP shim and syncs to a hub", async () => {
+  await step("it reads an LLRP shim and syncs to a hub", async () => {
     assert.deepEqual(await stepsAtHub(1), ["receiving"]);
     assert.match(await guest.shell("cat /var/lib/readpoint/changes.jsonl"), new RegExp(item(1).hex));
   });
 
-  await t.test("it accepts a pushed revision", async () => {
+  await step("it accepts a pushed revision", async () => {
     writeFileSync(join(card.folder, "next.yaml"), tree("shipping"));
     const flags = ["--to", ID, "--key", "ops.key", "--mqtt", hub.broker, "--probation", "5s"];
     const { code, stderr } = await runToEnd(t, ["push", "next.yaml", ...flags], { cwd: card.folder });
@@ -78,7 +88,7 @@ test("a flashed card's life", async (t) => {
     t.diagnostic(await guest.shell(`grep VmRSS /proc/${await unit("MainPID")}/status; free --mebi`));
   });
 
-  await t.test("after a power cut it delivers its backlog, and still runs that revision", async () => {
+  await step("after a power cut it delivers its backlog, and still runs that revision", async () => {
     await eventually("an empty outbox", async () => (await backlog()) === 0);
     await hub.kill("SIGTERM");
     arrive(3);
@@ -87,7 +97,7 @@ test("a flashed card's life", async (t) => {
     // The tag is gone, so only the backlog can bring it to the hub.
     shim.child.stdin.write("leave\n");
     await hub.start();
-    assert.deepEqual(await eventsOf(3), []);
+    assert.deepEqual(await eventually("the hub's repository", () => eventsOf(3)), []);
 
     guest = await powerOn(t, "virt", card, { forwards });
     assert.deepEqual(await stepsAtHub(3), ["shipping"]);
@@ -96,7 +106,7 @@ test("a flashed card's life", async (t) => {
     assert.deepEqual(await stepsAtHub(1), ["receiving"]);
   });
 
-  await t.test("the watchdog leaves a working gateway alone, and restarts a frozen one", async () => {
+  await step("the watchdog leaves a working gateway alone, and restarts a frozen one", async () => {
     const sinceStart = async () =>
       (await unit("WatchdogTimestampMonotonic")) - (await unit("ActiveEnterTimestampMonotonic"));
     await eventually("more than one watchdog period of feeding", async () => (await sinceStart()) > 70e6);
@@ -109,7 +119,7 @@ test("a flashed card's life", async (t) => {
     assert.match(await guest.shell("journalctl --unit readpoint --output cat"), /Watchdog timeout/);
   });
 
-  await t.test(
+  await step(
     "a wrong tree is explained while the last good one runs, and a fixed address holds",
     async () => {
       await guest.cutPower();
