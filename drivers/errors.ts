@@ -20,6 +20,10 @@ export class ReadpointError extends Error {
   }
 }
 
+export function invalid(message: string): ReadpointError {
+  return new ReadpointError("invalid", message);
+}
+
 export function messageOf(error: unknown): string {
   // A failed connection to a name with several addresses has no message of its own.
   if (error instanceof AggregateError && error.message === "") return messageOf(error.errors[0]);

@@ -8,7 +8,8 @@ const URI = new RegExp(
   "i",
 );
 
-export function isUri(text: string): boolean {
+/** For URIs that we write. Stricter than what the hub takes, so that any receiver accepts them. */
+export function isPlainUri(text: string): boolean {
   return text.length <= MAX_URI_LENGTH && URI.test(text);
 }
 

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Sighting } from "../drivers/reader.ts";
 import { type Bank, LOCK_AREAS, type LockArea, type TagFailure } from "../drivers/tag-access.ts";
+import { tagCrc } from "../drivers/uhf/gen2.ts";
 
 /** Misbehaviour of every tag in a field. Set and clear these at any time. */
 export interface TagFaults {
@@ -45,16 +46,6 @@ const FACTORY_LOCKS = 0b00_00_00_11_00;
 /** The PC word of a plain tag with this EPC. */
 export function pcOf(hex: string): number {
   return (Math.ceil(hex.length / 4) << 11) & 0xffff;
-}
-
-/** The CRC that a tag sends after its PC and EPC. */
-export function tagCrc(bytes: Uint8Array): number {
-  let crc = 0xffff;
-  for (const byte of bytes) {
-    crc ^= byte << 8;
-    for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff;
-  }
-  return crc ^ 0xffff;
 }
 
 /** The TID of a tag that was given none: 96 bits that follow from its first EPC. */

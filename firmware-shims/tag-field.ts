@@ -1,7 +1,7 @@
 import type { Sighting } from "../drivers/reader.ts";
 import { Gen2Tag, type Mask, type TagFaults } from "./gen2-tag.ts";
 
-export { Gen2Error, Gen2Tag, type Mask, pcOf, type TagFaults, tagCrc } from "./gen2-tag.ts";
+export { Gen2Error, Gen2Tag, type Mask, pcOf, type TagFaults } from "./gen2-tag.ts";
 
 /** An EPC in hex, or a whole sighting. The antenna is 1 unless given. */
 export type ShimTag = string | Sighting;

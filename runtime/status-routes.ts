@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import type { ActorStatus } from "../actors/kit/host.ts";
 import { type Operations, serveOperations } from "../actors/kit/operations.ts";
+import { isTroubled } from "../actors/kit/reports.ts";
 import type { Mount } from "../actors/kit/routes.ts";
 import { quote, ReadpointError } from "../drivers/errors.ts";
 import { actorOperations } from "./actor-operations.ts";
@@ -30,10 +31,6 @@ export function statusRoutes(id: string, runtime: Runtime, store: Store): Mount[
     },
   });
   return [{ ...health, open: true }, actorRoutes(runtime)];
-}
-
-function isTroubled({ fault, state }: ActorStatus): boolean {
-  return fault !== undefined || state === "restarting" || state === "coolingDown";
 }
 
 function actorRoutes(runtime: Runtime): Mount {

@@ -1,13 +1,12 @@
 // Settings of the actors that post to a URL.
 import * as v from "valibot";
-import { messageOf, ReadpointError } from "../../drivers/errors.ts";
-import { readText } from "../../drivers/text.ts";
+import { messageOf } from "../../drivers/errors.ts";
+import { readPem } from "../../drivers/pem.ts";
 import type { CheckContext, SettingProblem } from "../kit/define-actor.ts";
 import { about, secret } from "../kit/settings.ts";
 import { filePath } from "./settings.ts";
 
 const MOST_HEADERS = 32;
-const MOST_CA_BYTES = 1024 * 1024;
 const OWN_HEADERS =
   /^(connection|content-length|expect|idempotency-key|te|trailer|transfer-encoding|upgrade)$/i;
 
@@ -39,13 +38,6 @@ export const ca = about(
   v.optional(filePath),
 );
 
-/** Node passes over a file that holds no certificate, and the receiver would then get the blame. */
-export function readCa(path: string): string {
-  const text = readText(path, MOST_CA_BYTES);
-  if (text.includes("CERTIFICATE-----")) return text;
-  throw new ReadpointError("invalid", `${path} holds no certificate. Name a file in PEM format.`);
-}
-
 export function checkCa(
   { url, ca }: { url: string; ca?: string },
   { resolve }: Pick<CheckContext, "resolve">,
@@ -55,7 +47,7 @@ export function checkCa(
     return [{ path: ["ca"], message: "An http URL uses no certificate. Write https, or remove this." }];
   }
   try {
-    readCa(resolve(ca));
+    readPem(resolve(ca), "CERTIFICATE");
     return [];
   } catch (error) {
     return [{ path: ["ca"], message: messageOf(error) }];

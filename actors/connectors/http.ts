@@ -1,12 +1,13 @@
 import * as v from "valibot";
 import { parseHttpUrl } from "../../drivers/http-post.ts";
+import { readPem } from "../../drivers/pem.ts";
 import { defineActor } from "../kit/define-actor.ts";
 import { EVENT_TYPES } from "../kit/events.ts";
 import { about, parsed } from "../kit/settings.ts";
 import { deliveryLogic } from "./delivery.ts";
 import { asMessages, formats } from "./formats.ts";
 import { httpCourier } from "./http-courier.ts";
-import { ca, checkCa, headers, readCa } from "./http-settings.ts";
+import { ca, checkCa, headers } from "./http-settings.ts";
 import { events, format, retryWithin, timeout } from "./settings.ts";
 
 const settings = v.strictObject({
@@ -33,7 +34,11 @@ export default defineActor({
   logic: deliveryLogic(({ url, headers, ca, format, ...rest }: Settings, host) => ({
     ...rest,
     format: asMessages(formats[format]),
-    courier: httpCourier(host, { url: new URL(url), headers, ca: ca && readCa(host.resolve(ca)) }),
+    courier: httpCourier(host, {
+      url: new URL(url),
+      headers,
+      ca: ca && readPem(host.resolve(ca), "CERTIFICATE"),
+    }),
   })),
   check: checkCa,
 });

@@ -1,7 +1,7 @@
 // Reads and settings to EPCIS events in the outboxes that carry them off.
 import { randomInt } from "node:crypto";
 import { quote } from "../../drivers/errors.ts";
-import { asUri, isUri, uriPart } from "../../drivers/uri.ts";
+import { asUri, isPlainUri, uriPart } from "../../drivers/uri.ts";
 import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { HUB_OUTBOX, type Outbox } from "../kit/storage.ts";
@@ -47,7 +47,7 @@ export function circumstancesOf({ settings, host }: Recorder, read: Read, meanin
     const value = String(own(read.props, prop) ?? "").trim();
     if (value === "") return [];
     const uri = prefix === undefined ? asUri(value) : prefix + uriPart(value);
-    if (isUri(uri)) return [{ type, bizTransaction: uri }];
+    if (isPlainUri(uri)) return [{ type, bizTransaction: uri }];
     host.count("unusableTransactions");
     host.log.debug(`Left out the transaction ${quote(value)}, which makes no usable URI`);
     return [];

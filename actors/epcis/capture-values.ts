@@ -1,7 +1,7 @@
 // Values that go into events. Each is checked here, so that no tree can make an invalid event.
 import type * as v from "valibot";
-import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { isUri } from "../../drivers/uri.ts";
+import { invalid, quote } from "../../drivers/errors.ts";
+import { isPlainUri } from "../../drivers/uri.ts";
 import { parsed } from "../kit/settings.ts";
 import { BIZ_STEPS, DISPOSITIONS } from "./vocabulary.ts";
 
@@ -14,7 +14,7 @@ const PGLN = /^urn:epc:id:pgln:(?=.{13}$)\d{6,12}\.\d{0,6}$/;
 
 /** A place or a party. */
 export const place = parsed((text) => {
-  if (!isUri(text)) {
+  if (!isPlainUri(text)) {
     throw invalid(`${quote(text)} is not a URI. Write a place like urn:epc:id:sgln:0614141.00777.0.`);
   }
   if (/^urn:epc:id:sgln:/i.test(text) && !SGLN.test(text)) {
@@ -31,12 +31,12 @@ export const place = parsed((text) => {
 });
 
 export const transactionId = parsed((text) => {
-  if (isUri(text)) return text;
+  if (isPlainUri(text)) return text;
   throw invalid(`${quote(text)} is not a URI. Write one like urn:epcglobal:cbv:bt:0614141000005:4711.`);
 });
 
 export const transactionPrefix = parsed((text) => {
-  if (isUri(`${text}x`)) return text;
+  if (isPlainUri(`${text}x`)) return text;
   throw invalid(`${quote(text)} does not begin a URI. Write one like "urn:epcglobal:cbv:bt:0614141000005:".`);
 });
 
@@ -49,7 +49,7 @@ function term(what: string, words: readonly string[], prefix: string): v.Generic
   return parsed((text) => {
     const word = text.replace(longForm, "").toLowerCase().replace(/[ -]/g, "_");
     if (words.includes(word)) return word;
-    if (isUri(text) && !CBV.test(text)) return text;
+    if (isPlainUri(text) && !CBV.test(text)) return text;
     throw invalid(`${quote(text)} is not a ${what}. Use a URI of your own, or one of: ${words.join(", ")}.`);
   });
 }
@@ -63,7 +63,3 @@ export const action = parsed((text) => {
   if (/^(ADD|OBSERVE|DELETE)$/i.test(text)) return text.toUpperCase();
   throw invalid(`${quote(text)} is not an action. Use OBSERVE, ADD or DELETE.`);
 });
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
-}

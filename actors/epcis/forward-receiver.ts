@@ -2,9 +2,9 @@
 import * as v from "valibot";
 import { quote } from "../../drivers/errors.ts";
 import { HttpPoster, type PostResponse } from "../../drivers/http-post.ts";
+import { readPem } from "../../drivers/pem.ts";
 import { explain } from "../connectors/courier.ts";
 import { outcomeOf } from "../connectors/http-courier.ts";
-import { readCa } from "../connectors/http-settings.ts";
 import type { Host } from "../kit/host.ts";
 import type { ForwardSettings } from "./forward-settings.ts";
 
@@ -57,7 +57,7 @@ export class Receiver {
     this.#url = new URL(url);
     this.origin = this.#url.origin;
     this.#headers = { ...OWN_HEADERS, ...headers };
-    this.#ca = ca && readCa(host.resolve(ca));
+    this.#ca = ca && readPem(host.resolve(ca), "CERTIFICATE");
     this.#poster = new HttpPoster({ url: this.#url, ca: this.#ca, keepBytes: LARGEST_ANSWER });
     this.#host = host;
     host.signal.addEventListener("abort", () => this.#poster.close());

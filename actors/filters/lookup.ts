@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { readCsv } from "../../drivers/csv.ts";
 import { compilePattern, type Matcher } from "../../drivers/epc/pattern.ts";
 import { parsePattern } from "../../drivers/epc/pattern-syntax.ts";
-import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
+import { invalid, messageOf, quote } from "../../drivers/errors.ts";
 import type { Read } from "../kit/events.ts";
 
 type Props = Record<string, string>;
@@ -99,8 +99,4 @@ function hexOf(text: string): string {
     );
   }
   return hex;
-}
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
 }

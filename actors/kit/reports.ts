@@ -99,7 +99,6 @@ export const crashReport = v.object({
   onProbation: v.boolean(),
 });
 
-export type PresenceReport = v.InferOutput<typeof presenceReport>;
 export type ActorReport = v.InferOutput<typeof actorReport>;
 export type ActorFigures = v.InferOutput<typeof actorFigures>;
 export type OutboxFigures = v.InferOutput<typeof outboxFigures>;

@@ -64,6 +64,15 @@ export const period = parsed((text) => {
   return ms;
 });
 
+/** How a device that is absent is tried again. */
+export const retrySettings = {
+  retryMin: about(
+    "The first wait before connecting again. It doubles with each failure.",
+    v.optional(period, "250ms"),
+  ),
+  retryMax: about("The longest wait before connecting again.", v.optional(period, "10s")),
+};
+
 const BYTES = { b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
 
 /** Such as `64kB` or `256MiB`, in bytes. */

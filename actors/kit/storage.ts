@@ -10,11 +10,16 @@ export interface Table<Value> {
   entries(): [key: string, value: Value][];
 }
 
+/** A table key that sorts as its number does. */
+export function numberedKey(number: number): string {
+  return String(number).padStart(15, "0");
+}
+
 export interface OutboxEntry {
   /**
    * The random identity of the process run that appended the entry. A receiver tells repeats by `run` and
-   * `seq` together: a data folder that was re-flashed, restored or
-   * cloned counts through the same numbers again, but never under the same run.
+   * `seq` together: a data folder that was re-flashed, restored or cloned counts through the same numbers
+   * again, but never under the same run.
    */
   run: string;
   /** Starts at 1 and rises by one with each entry of a queue, across runs. Dropped entries leave gaps. */

@@ -1,6 +1,6 @@
 // What a printer can print: its templates and ranges, and how a job chooses among them.
 import { type DecodedEpc, decodeEpc, encodeEpc } from "../../drivers/epc/index.ts";
-import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
+import { invalid, messageOf, quote } from "../../drivers/errors.ts";
 import { readText } from "../../drivers/text.ts";
 import { compileTemplate, type Template } from "../../drivers/zpl/template.ts";
 import type { Host } from "../kit/host.ts";
@@ -133,8 +133,4 @@ function hexFrom(epc: string): string {
   const hex = digits?.toUpperCase() ?? encodeEpc(epc);
   if (hex.length % 4 === 0 && hex.length <= 124) return hex;
   throw invalid(`${quote(epc)} has ${hex.length} hex digits. An EPC has 4 to 124, in fours; most have 24.`);
-}
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
 }

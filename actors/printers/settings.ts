@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { parseAddress } from "../../drivers/link/address.ts";
 import { handleSetting } from "../kit/devices.ts";
-import { about, integer, parsed, period } from "../kit/settings.ts";
+import { about, integer, parsed, period, retrySettings } from "../kit/settings.ts";
 import { MOST_LENT_AT_ONCE } from "./loan-format.ts";
 import { parseRange } from "./serial-range.ts";
 
@@ -52,11 +52,7 @@ export const printerSettings = v.strictObject({
     "How long a printer may stay silent before the connection is made anew.",
     v.optional(period, "60s"),
   ),
-  retryMin: about(
-    "The first wait before connecting again. It doubles with each failure.",
-    v.optional(period, "250ms"),
-  ),
-  retryMax: about("The longest wait before connecting again.", v.optional(period, "10s")),
+  ...retrySettings,
 });
 
 export type PrinterSettings = v.InferOutput<typeof printerSettings>;

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { describeAddress } from "../../drivers/link/address.ts";
 import type { Link, LinkAddress } from "../../drivers/link/link.ts";
 import { handleSetting } from "../kit/devices.ts";
-import { about, period } from "../kit/settings.ts";
+import { about, period, retrySettings } from "../kit/settings.ts";
 import { recordSetting } from "./recorder.ts";
 
 /** What every reader has, besides `at`. */
@@ -21,11 +21,7 @@ export const commonSettings = {
     "How long a device may send nothing before it is probed or, if it cannot be, shown as silent.",
     v.optional(period, "15s"),
   ),
-  retryMin: about(
-    "The first wait before connecting again. It doubles with each failure.",
-    v.optional(period, "250ms"),
-  ),
-  retryMax: about("The longest wait before connecting again.", v.optional(period, "10s")),
+  ...retrySettings,
   record: recordSetting,
 };
 

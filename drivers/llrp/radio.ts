@@ -1,4 +1,4 @@
-import { ReadpointError } from "../errors.ts";
+import { invalid } from "../errors.ts";
 import type { Capabilities, Configuration, PowerLevel, Transmitter } from "./capabilities.ts";
 import { ALL } from "./protocol.ts";
 
@@ -109,8 +109,4 @@ function frequencyFor(
     hopTable: hopTables.find((id) => id === now?.hopTable) ?? hopTables[0] ?? now?.hopTable ?? 0,
     channel: channel ?? (now && channels[now.channel - 1] ? now.channel : 1),
   };
-}
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
 }

@@ -1,5 +1,5 @@
-import { quote, ReadpointError } from "../errors.ts";
-import { isUri } from "../uri.ts";
+import { invalid, quote } from "../errors.ts";
+import { isPlainUri } from "../uri.ts";
 import type { XmlNode } from "../xml/tree.ts";
 import { writeXml } from "../xml/write.ts";
 import {
@@ -47,7 +47,7 @@ function tagNode({ id, data, sensors = [] }: PmlTag): XmlNode {
 function idNode(given: PmlId): XmlNode {
   const id = typeof given === "string" ? { value: given } : given;
   if (typeof id?.value !== "string") throw invalid(`${quote(given)} is not an ID. Give text, or { value }.`);
-  if (id.schemeURI !== undefined && !isUri(id.schemeURI) && !/^[\w./-]*$/.test(id.schemeURI)) {
+  if (id.schemeURI !== undefined && !isPlainUri(id.schemeURI) && !/^[\w./-]*$/.test(id.schemeURI)) {
     throw invalid(`The schemeURI ${quote(id.schemeURI)} is not a URI. Write one like urn:example:badge.`);
   }
   const attributes = Object.fromEntries(ID_ATTRIBUTES.map((name) => [name, id[name]]));
@@ -74,8 +74,4 @@ function isDateTime(text: string): boolean {
   const day = DATE_TIME.exec(text)?.[1];
   // Date takes 30 February for a day in March.
   return day !== undefined && new Date(day).toJSON()?.startsWith(day) === true;
-}
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
 }

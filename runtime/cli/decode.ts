@@ -2,6 +2,7 @@ import { readOf } from "../../actors/readers/batch.ts";
 import { type Caller, chooseDriver } from "./choose-driver.ts";
 import { DECODERS, type DecoderOptions } from "./decode/decoders.ts";
 import { readRecording, type Spelling } from "./decode/recording.ts";
+import { printableLine } from "./terminal.ts";
 
 interface Options extends DecoderOptions {
   readonly input?: Spelling;
@@ -23,7 +24,7 @@ export default async function decode(
   let noise = 0;
   const sightings = decoder.decode(bytes, (reason) => {
     // A device's words must not drive the terminal.
-    if (++noise <= MOST_REASONS) console.error(`Skipped noise: ${reason.replace(/\p{Cc}/gu, " ")}`);
+    if (++noise <= MOST_REASONS) console.error(`Skipped noise: ${printableLine(reason)}`);
   });
   for (let at = 0; at < sightings.length; at += LINES_PER_WRITE) {
     const lines = sightings.slice(at, at + LINES_PER_WRITE).map((one) => JSON.stringify(readOf(one, name)));

@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import type { DeviceKind, RemoteGateways } from "../client/remote-gateways.ts";
 import type { Target } from "../client/transport.ts";
 import { type BrokerFlags, brokerOf, keyOption, withBrokerFlags } from "./broker-flags.ts";
+import { printableLine } from "./terminal.ts";
 
 export interface GatewayFlags extends BrokerFlags {
   url: string;
@@ -57,7 +58,7 @@ export function withGateway(
       fleet.locate(wanted.kind, wanted.selector),
       noteOffline(fleet),
     ]);
-    console.error(`Using ${name} on ${gateway}.`.replace(/\p{Cc}/gu, " "));
+    console.error(printableLine(`Using ${name} on ${gateway}.`));
     return work(fleet.target(gateway));
   });
 }

@@ -2,7 +2,7 @@ import { describeChanges, ORIGINS } from "../revisions/attempts.ts";
 import * as model from "../revisions/model.ts";
 import { understood } from "../revisions/remote-change.ts";
 import { type BrokerFlags, withOperator } from "./broker-flags.ts";
-import { printable } from "./rollout.ts";
+import { printableLines } from "./terminal.ts";
 
 export default async function history(flags: BrokerFlags & { to: string; json?: boolean }): Promise<void> {
   const answer = await withOperator(flags, (operator) => operator.ask(flags.to, "history"));
@@ -17,5 +17,5 @@ export default async function history(flags: BrokerFlags & { to: string; json?: 
     return [...columns, outcome, detail.replaceAll("\n", " ")].join("  ").trimEnd();
   });
   const head = `${flags.to} runs revision ${running.id}, ${ORIGINS[running.source]}.`;
-  console.log(printable([head, ...lines].join("\n")));
+  console.log(printableLines([head, ...lines].join("\n")));
 }

@@ -7,6 +7,7 @@ import { quote } from "../../drivers/errors.ts";
 import { ReaderClient } from "../client/readers.ts";
 import { type GatewayFlags, noteOffline, withFleet, withGateway } from "./gateway-flags.ts";
 import type { TagFlags } from "./tag-flags.ts";
+import { printable } from "./terminal.ts";
 
 interface Options extends GatewayFlags, TagFlags {
   for: string;
@@ -80,10 +81,6 @@ function statusLine({ name, type, state, identity = {}, silentMs = 0, can, fault
   return line(name, type, state, silence, device, can.length > 0 && `can ${can.join(",")}`, fault);
 }
 
-/** A device's text must not steer the terminal. */
 function line(...parts: unknown[]): string {
-  return parts
-    .filter(Boolean)
-    .join("  ")
-    .replace(/\p{Cc}/gu, "\uFFFD");
+  return printable(parts.filter(Boolean).join("  "));
 }

@@ -8,6 +8,7 @@ import type { Attempt } from "../revisions/model.ts";
 import { type Change, change } from "../revisions/remote-change.ts";
 import { withOperator } from "./broker-flags.ts";
 import type { ChangeFlags } from "./change-flags.ts";
+import { printableLines } from "./terminal.ts";
 
 /** What `--json` prints for a gateway, on a line of its own. */
 export interface Verdict {
@@ -18,11 +19,6 @@ export interface Verdict {
 
 export type Step = (operator: Operator, gateway: string) => Promise<[Verdict, sentence: string]>;
 
-/** A gateway's words must not drive the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, " ");
-}
-
 /** Goes on to the next gateway only while all is well, unless `thorough`. */
 export async function rollOut(flags: ChangeFlags, step: Step, { thorough = false } = {}): Promise<void> {
   const waiting = [...new Set(flags.to)];
@@ -32,7 +28,7 @@ export async function rollOut(flags: ChangeFlags, step: Step, { thorough = false
       const gateway = waiting.shift();
       if (gateway === undefined) return;
       const [verdict, sentence] = await step(operator, gateway).catch((error) => failureOf(gateway, error));
-      const line = printable(`${gateway}: ${sentence}`);
+      const line = printableLines(`${gateway}: ${sentence}`);
       if (flags.json) console.log(JSON.stringify(verdict));
       else if (verdict.ok) console.log(line);
       if (!verdict.ok) failures.push(line);
@@ -59,7 +55,7 @@ export function changeStep(
   const key = readSigningKey(flags.key);
   const { probation, wait } = flags;
   return async (operator, gateway) => {
-    const tell = (text: string) => console.error(printable(`${gateway}: ${text}`));
+    const tell = (text: string) => console.error(printableLines(`${gateway}: ${text}`));
     const onProgress = (attempt: Attempt) => tell(describeAttempt(attempt));
     const attempt = await change(operator, gateway, { ...what, key, probation, wait, onProgress });
     for (const warning of attempt.warnings ?? []) tell(`warning: ${warning}`);

@@ -2,6 +2,7 @@ import { destination, pino, stdTimeFunctions } from "pino";
 import type { Log, LogLevel } from "../../actors/kit/host.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import { LOG_LEVELS, levelled } from "../log.ts";
+import { printableLine } from "./terminal.ts";
 
 /** Past this, lines are dropped: a stalled log reader must not stall the gateway. */
 const MOST_BUFFERED_BYTES = 1024 * 1024;
@@ -33,7 +34,6 @@ export function stderrLog(fallback: LogLevel = "info"): Log {
 function writePlainly(line: string): void {
   const { time, level, actor, msg, ...fields }: Record<string, string> = JSON.parse(line);
   const details = Object.entries(fields).map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
-  // A device's words must not drive the terminal.
-  const text = `${actor ? `${actor}: ` : ""}${msg}${details.join("")}`.replace(/\p{Cc}/gu, " ");
+  const text = printableLine(`${actor ? `${actor}: ` : ""}${msg}${details.join("")}`);
   process.stderr.write(`${time?.slice(11, 23)} ${level?.padEnd(5)} ${text}\n`);
 }

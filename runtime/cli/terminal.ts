@@ -7,6 +7,15 @@ export function printable(text: unknown): string {
   return String(text).replace(STEERING, "\uFFFD");
 }
 
+/** For a sentence, where a space reads better than a mark. */
+export function printableLine(text: string): string {
+  return text.replace(STEERING, " ");
+}
+
+export function printableLines(text: string): string {
+  return text.split("\n").map(printableLine).join("\n");
+}
+
 /** `JSON.stringify` leaves the control characters from U+007F up as they are. */
 export function printableJson(value: unknown): string {
   const escaped = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;

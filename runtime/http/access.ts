@@ -1,4 +1,5 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { timingSafeEqual } from "node:crypto";
+import { digestOf, secretOf } from "../../actors/kit/credentials.ts";
 import { type Mount, problem, type Role } from "../../actors/kit/routes.ts";
 import { quote } from "../../drivers/errors.ts";
 import { type HttpSettings, isLoopback } from "./settings.ts";
@@ -39,26 +40,14 @@ export class Access {
   }
 
   #roleOf(request: Request): Role | undefined {
-    const digest = digestOf(tokenOf(request));
-    // Digests are of one length, and every one is compared, so the time taken tells nothing.
+    const digest = digestOf(secretOf(request));
+    // Every digest is compared, so the time taken tells nothing.
     return this.#grants.filter((grant) => timingSafeEqual(grant.digest, digest))[0]?.role;
   }
 }
 
 export function roleNeeded(request: Request, mount: Mount | undefined): Role {
   return mount?.role?.(request) ?? (READING_METHODS.includes(request.method) ? "read" : "write");
-}
-
-function digestOf(token: string): Buffer {
-  return createHash("sha256").update(token).digest();
-}
-
-function tokenOf({ headers }: Request): string {
-  const [, scheme = "", value = ""] =
-    /^(bearer|basic) +(\S+)$/i.exec(headers.get("authorization") ?? "") ?? [];
-  if (scheme.toLowerCase() !== "basic") return value;
-  const userAndPassword = Buffer.from(value, "base64").toString();
-  return userAndPassword.slice(userAndPassword.indexOf(":") + 1);
 }
 
 function challenge({ headers }: Request): Response {

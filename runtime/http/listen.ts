@@ -2,12 +2,12 @@ import { once } from "node:events";
 import { createServer, type Server, type ServerOptions } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../../drivers/errors.ts";
+import { LARGEST_PEM } from "../../drivers/pem.ts";
 import { readText } from "../../drivers/text.ts";
 import type { HttpSettings } from "./settings.ts";
 import { Incoming } from "./upgrade.ts";
 
 const MOST_CONNECTIONS = 256;
-const LARGEST_PEM = 2 ** 20;
 const HEADERS_MS = 10_000;
 const LIMITS: ServerOptions = {
   IncomingMessage: Incoming,

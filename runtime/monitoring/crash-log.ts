@@ -1,5 +1,5 @@
 import type { Crash } from "../../actors/kit/reports.ts";
-import type { Table } from "../../actors/kit/storage.ts";
+import { numberedKey, type Table } from "../../actors/kit/storage.ts";
 import type { CrashReport } from "../supervision/crashes.ts";
 import type { Runtime } from "../supervision/runtime.ts";
 
@@ -31,7 +31,7 @@ export class CrashLog {
 
   get nextToPublish(): Crash | undefined {
     for (let seq = Math.max(this.#published, this.#lastSeq - MOST_CRASHES) + 1; seq <= this.#lastSeq; seq++) {
-      const crash = this.#rows.get(keyOf(seq));
+      const crash = this.#rows.get(numberedKey(seq));
       if (crash) return crash;
     }
     return undefined;
@@ -44,11 +44,7 @@ export class CrashLog {
 
   #add(report: CrashReport): void {
     const seq = ++this.#lastSeq;
-    this.#rows.delete(keyOf(seq - MOST_CRASHES));
-    this.#rows.set(keyOf(seq), { version: 1, seq, ...report });
+    this.#rows.delete(numberedKey(seq - MOST_CRASHES));
+    this.#rows.set(numberedKey(seq), { version: 1, seq, ...report });
   }
-}
-
-function keyOf(seq: number): string {
-  return String(seq).padStart(15, "0");
 }

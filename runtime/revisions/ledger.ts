@@ -1,4 +1,4 @@
-import type { Table } from "../../actors/kit/storage.ts";
+import { numberedKey, type Table } from "../../actors/kit/storage.ts";
 import { ReadpointError } from "../../drivers/errors.ts";
 import type { Store } from "../store/store.ts";
 import { type Attempt, REVISIONS, type Source } from "./model.ts";
@@ -74,7 +74,7 @@ export class Ledger {
     const keys = [...this.#attempts.keys()];
     const key =
       keys.find((each) => this.#attempts.get(each)?.id === attempt.id) ??
-      String(Number(keys.at(-1) ?? 0) + 1).padStart(15, "0");
+      numberedKey(Number(keys.at(-1) ?? 0) + 1);
     this.#attempts.set(key, attempt);
     this.#rows.set(key, attempt);
     for (const old of [...this.#attempts.keys()].slice(0, -MOST_ATTEMPTS)) {

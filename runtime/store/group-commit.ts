@@ -24,7 +24,6 @@ export class GroupCommit {
   readonly #clock: Clock;
   readonly #log: Log;
   readonly #dirty = new Set<Writer>();
-  readonly #hooks = new Set<() => void>();
   readonly #announcements: (() => void)[] = [];
   readonly #waiters: { resolve(): void; reject(error: Error): void }[] = [];
   #cancelTimer: Cancel | undefined;
@@ -43,12 +42,6 @@ export class GroupCommit {
     if (this.#closed) throw new ReadpointError("unavailable", `The store in ${this.#folder.path} is closed.`);
     this.#dirty.add(writer);
     this.#cancelTimer ??= this.#clock.after(GATHER_MS, () => this.#commit());
-  }
-
-  before(hook: () => void): Cancel {
-    const own = () => hook();
-    this.#hooks.add(own);
-    return () => void this.#hooks.delete(own);
   }
 
   committed(): Promise<void> {
@@ -76,7 +69,6 @@ export class GroupCommit {
   }
 
   #commit(): void {
-    for (const hook of this.#hooks) this.#shielded(hook);
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
     if (this.#dirty.size === 0) return;

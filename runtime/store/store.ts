@@ -17,8 +17,6 @@ export interface Store {
   outbox(name: string): Outbox;
   /** Resolves once all that was written so far is on disk. Waits out a full disk; rejects if writes were lost. */
   committed(): Promise<void>;
-  /** The hook runs just before each commit and on `close`, and what it writes joins that commit. */
-  beforeCommit(hook: () => void): Cancel;
   /** Discards an owner's tables, and the outbox of that name. */
   forget(owner: string): void;
   outboxes(): Record<string, OutboxStats>;
@@ -86,7 +84,6 @@ export async function openStore(path: string, options: StoreOptions): Promise<St
     tableNames: (owner) => tables.names(owner),
     outbox,
     committed: () => commits.committed(),
-    beforeCommit: (hook) => commits.before(hook),
     forget(owner) {
       tables.forget(owner);
       outboxes.get(owner)?.forget();

@@ -1,4 +1,5 @@
 import type { WireEvent } from "../../actors/kit/events.ts";
+import { numberedKey } from "../../actors/kit/storage.ts";
 import type { Cancel } from "../../drivers/clock.ts";
 import { messageOf } from "../../drivers/errors.ts";
 import type { Cell } from "./cell.ts";
@@ -63,6 +64,6 @@ export class Crashes {
     const table = this.#world.store.table<WireEvent>(cell.name, "_set-aside");
     const keys = table.entries().map(([key]) => key);
     for (const key of keys.slice(0, 1 - MOST_SET_ASIDE)) table.delete(key);
-    table.set(String(Number(keys.at(-1) ?? 0) + 1).padStart(15, "0"), event);
+    table.set(numberedKey(Number(keys.at(-1) ?? 0) + 1), event);
   }
 }

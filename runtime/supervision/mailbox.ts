@@ -1,5 +1,5 @@
 import { countReads, type WireEvent } from "../../actors/kit/events.ts";
-import type { Table } from "../../actors/kit/storage.ts";
+import { numberedKey, type Table } from "../../actors/kit/storage.ts";
 
 /** Bounds a mailbox's memory however large its events are: about 20 MB. */
 const MOST_READS = 100_000;
@@ -67,7 +67,7 @@ export class Mailbox {
     }
     for (const letter of this.#letters) {
       if (letter.key !== undefined || !isIrreplaceable(letter.event)) continue;
-      letter.key = String(++this.#lastKey).padStart(15, "0");
+      letter.key = numberedKey(++this.#lastKey);
       this.#table.set(letter.key, letter.event);
     }
   }

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { lockPayload } from "../../drivers/tag-access.ts";
-import { Gen2Tag, TagField, tagCrc } from "../../firmware-shims/tag-field.ts";
+import { tagCrc } from "../../drivers/uhf/gen2.ts";
+import { Gen2Tag, TagField } from "../../firmware-shims/tag-field.ts";
 
 const TAG = "3074257BF7194E4000000005";
 const bytes = (hex) => Buffer.from(hex, "hex");

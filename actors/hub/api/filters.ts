@@ -1,8 +1,9 @@
 // The query parameters that choose events.
+
+import { termOf } from "../../epcis/vocabulary.ts";
 import { expand, type Namespaces } from "../events/context.ts";
 import { instantOf, isUri, numberOf } from "../events/formats.ts";
 import { identityOf, indexable } from "../events/identity.ts";
-import { termOf } from "../events/vocabulary.ts";
 import {
   among,
   during,

@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import { messageOf, quote } from "../../../drivers/errors.ts";
+import { positionIn, tokenFor } from "../page-token.ts";
 import { EpcisException } from "./problems.ts";
 import { count, only, wrong } from "./values.ts";
 
@@ -10,16 +11,11 @@ export function perPageOf(values: string[]): number {
   return Math.min(count(only(values)), MOST_PER_PAGE);
 }
 
-/** A page token holds its format's version and a position, so it needs no memory and never lapses. */
-export function tokenFor(position: string | number): string {
-  return Buffer.from(`1:${position}`).toString("base64url");
-}
-
 /** The position in a token, which must have the given shape. */
 export function positionOf(values: string[], shape: RegExp): string {
   const token = only(values);
-  const text = Buffer.from(token, "base64url").toString();
-  if (text.startsWith("1:") && shape.test(text.slice(2))) return text.slice(2);
+  const position = positionIn(token, shape);
+  if (position !== undefined) return position;
   throw wrong(token, "is not a token of this resource. Follow the Link header.");
 }
 

@@ -1,10 +1,10 @@
 import type { Context, Hono } from "hono";
 import { quote } from "../../../drivers/errors.ts";
+import { BIZ_STEPS, DISPOSITIONS, termOf } from "../../epcis/vocabulary.ts";
 import type { Host } from "../../kit/host.ts";
 import { EPCIS_CONTEXT } from "../events/context.ts";
 import { isUri } from "../events/formats.ts";
 import { EVENT_TYPES } from "../events/schema.ts";
-import { BIZ_STEPS, DISPOSITIONS, termOf } from "../events/vocabulary.ts";
 import type { TermKind } from "../store/events/terms.ts";
 import type { EventQuery, Repository } from "../store/repository.ts";
 import { bindingRoutes, resource } from "./binding.ts";

@@ -1,8 +1,8 @@
 // The parts that EPCIS 2.0 events are made of. Each message completes "<field> is <value>, but …".
 import * as v from "valibot";
 import { quote } from "../../../drivers/errors.ts";
+import * as cbv from "../../epcis/vocabulary.ts";
 import { instantOf, isPlainObject, isUri } from "./formats.ts";
-import * as cbv from "./vocabulary.ts";
 
 export const text = v.string("it must be text");
 export const number = v.number("it must be a number");

@@ -1,5 +1,6 @@
 // What the information server's parts share in their use of SQL.
 import { type ErrorCode, quote, ReadpointError } from "../../../drivers/errors.ts";
+import { positionIn, tokenFor } from "../page-token.ts";
 import { insertRows, placeholders, type Sql, type SqlValue } from "../store/sql.ts";
 import type { Page } from "./fields.ts";
 
@@ -51,14 +52,10 @@ export function paged<Row>(rows: Row[], limit: number, positionOf: (row: Row) =>
   return last && rows.length > limit ? { results, next: tokenFor(positionOf(last)) } : { results };
 }
 
-export function tokenFor(position: string | number): string {
-  return Buffer.from(`1:${position}`).toString("base64url");
-}
-
 /** The key that a page starts after. */
-export function keyAfter(token: string | undefined, form = /^1:([ -~]+)$/): string {
+export function keyAfter(token: string | undefined, shape = /^[ -~]+$/): string {
   if (token === undefined) return "";
-  const [, position] = form.exec(Buffer.from(token, "base64url").toString()) ?? [];
+  const position = positionIn(token, shape);
   if (position !== undefined) return position;
   throw new ReadpointError(
     "invalid",
@@ -67,7 +64,7 @@ export function keyAfter(token: string | undefined, form = /^1:([ -~]+)$/): stri
 }
 
 export function seqAfter(token: string | undefined): number {
-  return Number(keyAfter(token, /^1:(\d{1,15})$/));
+  return Number(keyAfter(token, /^\d{1,15}$/));
 }
 
 export function isoTime(ms: number): string {

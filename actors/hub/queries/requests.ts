@@ -2,7 +2,7 @@
 import type { Context } from "hono";
 import * as v from "valibot";
 import { checkLiteral, type DestinationRule } from "../../../drivers/destinations.ts";
-import { quote, ReadpointError } from "../../../drivers/errors.ts";
+import { invalid, quote, ReadpointError } from "../../../drivers/errors.ts";
 import { parseHttpUrl } from "../../../drivers/http-post.ts";
 import { checked, readJson } from "../../kit/routes.ts";
 import { parsed } from "../../kit/settings.ts";
@@ -143,8 +143,4 @@ async function refusingAs<Result>(
     if (!(error instanceof ReadpointError)) throw error;
     throw new EpcisException(error.code === "forbidden" ? "SecurityException" : name, error.message);
   }
-}
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
 }

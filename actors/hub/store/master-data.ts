@@ -1,7 +1,8 @@
 // What is known about the things, places and words that events name.
 // The queries WD_, HASATTR_ and EQ_ATTR_ read these tables.
+
+import { termOf } from "../../epcis/vocabulary.ts";
 import { identityOf } from "../events/identity.ts";
-import { termOf } from "../events/vocabulary.ts";
 import { definePart } from "./part.ts";
 
 /** The `id`, `parent` or `child` for a URI: the key under which events are indexed, whatever the spelling. */

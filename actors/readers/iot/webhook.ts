@@ -1,18 +1,8 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { timingSafeEqual } from "node:crypto";
+import { digestOf, secretOf } from "../../kit/credentials.ts";
 import type { Host } from "../../kit/host.ts";
 import { problem } from "../../kit/routes.ts";
 import { Inbox, LARGEST_MESSAGE } from "./inbox.ts";
-
-const digestOf = (text: string): Buffer => createHash("sha256").update(text).digest();
-
-/** A bearer token, or the password of basic authentication, which is what the readers offer. */
-function secretOf({ headers }: Request): string {
-  const [, scheme = "", value = ""] =
-    /^(bearer|basic) +(\S+)$/i.exec(headers.get("authorization") ?? "") ?? [];
-  return scheme.toLowerCase() === "basic"
-    ? String(Buffer.from(value, "base64")).replace(/^[^:]*:/, "")
-    : value;
-}
 
 function withHeader(response: Response, name: string, value: string): Response {
   response.headers.set(name, value);

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { quote, ReadpointError } from "../../../drivers/errors.ts";
+import { invalid, quote } from "../../../drivers/errors.ts";
 import type { Sighting } from "../../../drivers/reader.ts";
 import { suggest } from "../../../drivers/suggest.ts";
 import type { Shim } from "../../../firmware-shims/shim.ts";
@@ -131,8 +131,4 @@ export class Stage {
       for (const set of switches) set?.(on);
     };
   }
-}
-
-function invalid(message: string): ReadpointError {
-  return new ReadpointError("invalid", message);
 }

@@ -46,19 +46,16 @@ test("an entry shows only once committed, with its times, as it was when appende
   assert.deepEqual([texts([{ payload }]), heard, done.mock.callCount()], [["one"], [1], 1]);
 });
 
-test("a hook's writes join the commit, and a throwing hook or listener stops nothing", async (t) => {
+test("a throwing listener stops nothing", async (t) => {
   const { store, clock, commit, logs } = await open(t);
   const outbox = store.outbox("out");
-  store.beforeCommit(() => assert.fail("hook"));
   outbox.onChange(() => assert.fail("listener"));
-  const cancel = store.beforeCommit(() => append(outbox, "hooked"));
-  store.table("a", "b").set("c", 1);
+  append(outbox, "first");
   await commit();
-  assert.deepEqual([texts(everything(outbox)), clock.pending, logs.length], [["hooked"], 0, 2]);
-  cancel();
-  append(outbox, "plain");
+  assert.deepEqual([texts(everything(outbox)), clock.pending, logs.length], [["first"], 0, 1]);
+  append(outbox, "second");
   await commit();
-  assert.deepEqual(texts(everything(outbox)), ["hooked", "plain"]);
+  assert.deepEqual(texts(everything(outbox)), ["first", "second"]);
 });
 
 test("what a listener writes to another outbox of the same commit is not lost", async (t) => {
@@ -77,9 +74,9 @@ test("nothing is written while nothing changes", async (t) => {
   const files = () => ["store.db", "store.db-wal"].map((name) => readFileSync(join(folder, name)));
   const table = store.table("door", "seen");
   table.set("tag", { antenna: 1 });
-  store.beforeCommit(() => table.set("tag", { antenna: 1 }));
   await commit();
   const before = files();
+  table.set("tag", { antenna: 1 });
   table.delete("absent");
   store.outbox("out").acknowledge(5);
   await clock.advance(60_000);

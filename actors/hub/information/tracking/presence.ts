@@ -1,8 +1,9 @@
 // The latest word on each tag at each read point. Kept as events come, since a query would have to read them all.
+
+import { termOf } from "../../../epcis/vocabulary.ts";
 import { instantOf } from "../../events/formats.ts";
 import { indexable } from "../../events/identity.ts";
 import type { EpcisEvent } from "../../events/schema.ts";
-import { termOf } from "../../events/vocabulary.ts";
 import type { StoredEvent } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";

@@ -1,7 +1,7 @@
 // What callers do through the API is stored as EPCIS events, like all else.
 import { quote, ReadpointError } from "../../../../drivers/errors.ts";
+import { termOf } from "../../../epcis/vocabulary.ts";
 import { checkEvent } from "../../events/schema.ts";
-import { termOf } from "../../events/vocabulary.ts";
 import type { Append } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import { itemUri, keyOf, placeUri, transactionUri } from "../names.ts";

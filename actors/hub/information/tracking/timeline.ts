@@ -1,5 +1,5 @@
 // The events that count, in an order that does not depend on when they were delivered.
-import { termOf } from "../../events/vocabulary.ts";
+import { termOf } from "../../../epcis/vocabulary.ts";
 import type { StoredEvent } from "../../store/part.ts";
 import type { Condition, Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";

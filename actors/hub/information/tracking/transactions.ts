@@ -1,7 +1,7 @@
 // A transaction is what the events that name it say, from the last one that ended it.
 import { quote, ReadpointError } from "../../../../drivers/errors.ts";
+import { termOf } from "../../../epcis/vocabulary.ts";
 import type { EpcisEvent } from "../../events/schema.ts";
-import { termOf } from "../../events/vocabulary.ts";
 import type { StoredEvent } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";

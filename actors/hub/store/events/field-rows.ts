@@ -1,8 +1,9 @@
 // Rows of the table `fields`: quantities, sensor data and extensions, each under the name that queries use.
+
+import { measurementOf } from "../../../epcis/vocabulary.ts";
 import { expand, type Namespaces, namespacesIn } from "../../events/context.ts";
 import { isPlainObject } from "../../events/formats.ts";
 import type { EpcisEvent } from "../../events/schema.ts";
-import { measurementOf } from "../../events/vocabulary.ts";
 import type { StoredEvent } from "../part.ts";
 import { keyOf, storable } from "./values.ts";
 

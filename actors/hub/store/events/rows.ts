@@ -1,6 +1,6 @@
+import { termOf } from "../../../epcis/vocabulary.ts";
 import { instantOf } from "../../events/formats.ts";
 import { identityOf, indexable } from "../../events/identity.ts";
-import { termOf } from "../../events/vocabulary.ts";
 import type { StoredEvent } from "../part.ts";
 import type { SqlValue } from "../sql.ts";
 

@@ -1,8 +1,8 @@
 // The values that events have used, for the top-level resources to list.
 import type { Clock } from "../../../../drivers/clock.ts";
+import { termOf } from "../../../epcis/vocabulary.ts";
 import { identityOf, indexable } from "../../events/identity.ts";
 import type { EpcisEvent } from "../../events/schema.ts";
-import { termOf } from "../../events/vocabulary.ts";
 import { definePart, type StoredEvent } from "../part.ts";
 import { insertMissing, type Sql } from "../sql.ts";
 import { among } from "./conditions.ts";

@@ -1,9 +1,9 @@
 // The keys of the table `fields`. They are stored, so a change here needs a migration.
 // A value's key sorts as the value does: times first, then numbers, then text.
 import { createHash } from "node:crypto";
+import { termOf } from "../../../epcis/vocabulary.ts";
 import { instantOf, isUri, numberOf } from "../../events/formats.ts";
 import { identityOf } from "../../events/identity.ts";
-import { termOf } from "../../events/vocabulary.ts";
 
 const TIME = "d";
 const NUMBER = "n";
