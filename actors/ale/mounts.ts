@@ -1,13 +1,13 @@
 // ALE's ways in over HTTP. Each is loaded by its first request, so a gateway that nobody asks pays nothing.
 import type { Mount, Role } from "../kit/routes.ts";
 import type { Engine } from "./engine.ts";
-import { soapRole } from "./soap/role.ts";
 
 const POLL = /^\/api\/ale\/specs\/[^/]+\/poll\/?$/;
 
 export function aleMounts(engine: Engine): Mount[] {
   let loading: Promise<Mount> | undefined;
   const json = () => (loading ??= import("./api/routes.ts").then(({ aleRoutes }) => aleRoutes(engine)));
+  const soap = () => import("./soap/serve.ts");
   return [
     {
       prefix: "/api/ale",
@@ -18,8 +18,10 @@ export function aleMounts(engine: Engine): Mount[] {
     ...(["ALEService", "ALELRService"] as const).map(
       (service): Mount => ({
         prefix: `/services/${service}`,
-        role: soapRole,
-        handle: async (request) => (await import("./soap/serve.ts")).serveSoap(service, engine, request),
+        // Only the body names the method, so `serveSoap` judges those that need more.
+        role: () => "read",
+        handle: async (request, role) => (await soap()).serveSoap(service, engine, request, role),
+        refusal: async (status, detail) => (await soap()).refusalFault(service, status, detail),
       }),
     ),
   ];

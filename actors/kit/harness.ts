@@ -142,7 +142,7 @@ export class Harness {
       .filter(({ prefix }) => pathname.startsWith(prefix))
       .sort((a, b) => b.prefix.length - a.prefix.length);
     if (!mount) throw new ReadpointError("not-found", `${this.name} serves nothing at ${pathname}.`);
-    return mount.handle(request);
+    return mount.handle(request, "admin");
   }
 
   /** What a hot swap would hand over: pass it as the `saved` option of another harness. */

@@ -3,13 +3,17 @@ import { type ErrorCode, messageOf, quote, ReadpointError } from "../../drivers/
 import { decodeText } from "../../drivers/text.ts";
 
 export type Role = "read" | "write" | "admin";
+export type RefusalStatus = 401 | 403 | 413;
 
 /** The HTTP requests under one prefix. The server has checked access and size before `handle` sees them. */
 export interface Mount {
   /** Such as `/api/readers`. The longest matching prefix wins. */
   prefix: string;
-  /** A thrown `ReadpointError` becomes a problem document with the status that suits its code. */
-  handle(request: Request): Response | Promise<Response>;
+  /**
+   * A thrown `ReadpointError` becomes a problem document with the status that suits its code.
+   * `role` is the caller's, for a mount where only the body says what is needed. A stranger has none.
+   */
+  handle(request: Request, role?: Role): Response | Promise<Response>;
   /** Takes a request for a WebSocket in place of `handle`: answers it, or returns what takes the socket. */
   upgrade?(request: Request): Promise<Response | TakeSocket>;
   /** The role that a request needs, judged without its body. By default `read` for GET, HEAD and OPTIONS, else `write`. */
@@ -18,6 +22,8 @@ export interface Mount {
   open?: boolean;
   /** In bytes; 1 MiB by default. */
   bodyLimit?: number;
+  /** Puts the server's refusal of a caller or a body in this mount's own words. Keep the status. */
+  refusal?(status: RefusalStatus, detail: string): Response | Promise<Response>;
   /** OpenAPI path items by path, for `/api/openapi.json`. */
   describe?(): Record<string, unknown> | Promise<Record<string, unknown>>;
 }

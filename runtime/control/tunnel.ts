@@ -25,10 +25,10 @@ export function tunnelTo(router: Router, log: Log): RequestOperation<TunnelledRe
       const request = new Request(`http://localhost${path}`, { method, headers, body, signal: over.signal });
       const mount = router.find(request);
       const what = `${method} ${quote(path)}`;
-      if (roleNeeded(request, mount) !== "read") {
-        if (!signer) throw unsigned(what);
-        log.info(`${signer.name} sends ${what}.`);
-      }
+      const onlyReads = roleNeeded(request, mount) === "read";
+      if (!onlyReads && !signer) throw unsigned(what);
+      // A POST that needs only `read` by its head, such as a SOAP call, may still change something.
+      if (signer && (!onlyReads || method === "POST")) log.info(`${signer.name} sends ${what}.`);
       const limit = mount?.bodyLimit ?? DEFAULT_BODY_LIMIT;
       if (Buffer.byteLength(body ?? "") > limit) {
         throw new ReadpointError("too-large", `The body is over the limit of ${limit} bytes.`);
@@ -38,7 +38,10 @@ export function tunnelTo(router: Router, log: Log): RequestOperation<TunnelledRe
         return await new Promise((resolve, reject) => {
           const overdue = () => reject(new ReadpointError("timeout", `${what} did not end in time.`));
           timer = setTimeout(overdue, TUNNEL_DEADLINE_MS).unref();
-          router.dispatch(request, mount).then(packed).then(resolve, reject);
+          router
+            .dispatch(request, mount, signer ? "admin" : "read")
+            .then(packed)
+            .then(resolve, reject);
         });
       } finally {
         clearTimeout(timer);

@@ -16,7 +16,7 @@ export class Access {
     this.#grants = [...admin, ...tokens].map(({ token, role }) => ({ digest: digestOf(token), role }));
   }
 
-  /** The answer to a request that may not go on. Without a token, nobody learns which paths exist. */
+  /** The answer to a request that may not go on. Without a token, a path that is not served gets 401 too. */
   refusal(request: Request, mount: Mount | undefined): Response | undefined {
     if (isFromAnotherSite(request)) {
       return problem(
@@ -28,7 +28,7 @@ export class Access {
     if (this.#grants.length === 0) return foreignHost(request);
     if (mount?.open) return undefined;
 
-    const held = this.#roleOf(request);
+    const held = this.roleOf(request);
     if (!held) return challenge(request);
     const needed = roleNeeded(request, mount);
     if (RANKS[held] >= RANKS[needed]) return undefined;
@@ -39,7 +39,9 @@ export class Access {
     );
   }
 
-  #roleOf(request: Request): Role | undefined {
+  /** With no token set, everybody may do everything. */
+  roleOf(request: Request): Role | undefined {
+    if (this.#grants.length === 0) return "admin";
     const digest = digestOf(secretOf(request));
     // Every digest is compared, so the time taken tells nothing.
     return this.#grants.filter((grant) => timingSafeEqual(grant.digest, digest))[0]?.role;

@@ -1,5 +1,5 @@
 import type { Log } from "../../actors/kit/host.ts";
-import { type Mount, problem, problemOf } from "../../actors/kit/routes.ts";
+import { type Mount, problem, problemOf, type Role } from "../../actors/kit/routes.ts";
 import type { Cancel } from "../../drivers/clock.ts";
 import { messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
 import { openApiMount } from "./openapi.ts";
@@ -49,17 +49,33 @@ export class Router {
     return longest === undefined ? undefined : this.#mounts.get(longest);
   }
 
-  async dispatch(request: Request, mount: Mount | undefined): Promise<Response> {
+  async dispatch(request: Request, mount: Mount | undefined, role?: Role): Promise<Response> {
     if (!mount) {
       const path = quote(new URL(request.url).pathname);
       return problem(404, "Not Found", `Nothing is served at ${path}. /api/openapi.json lists what is.`);
     }
     try {
-      const response = await mount.handle(request);
+      const response = await mount.handle(request, role);
       if (response instanceof Response) return response;
       throw new Error(`The handler of ${mount.prefix} returned no Response`);
     } catch (error) {
       return this.failure(error, request);
+    }
+  }
+
+  /** One of the server's problem documents, as the mount would say it. */
+  async reworded(refusal: Response, mount: Mount | undefined): Promise<Response> {
+    const { status, headers } = refusal;
+    if (!mount?.refusal || (status !== 401 && status !== 403 && status !== 413)) return refusal;
+    try {
+      const { detail } = (await refusal.clone().json()) as { detail: string };
+      const own = await mount.refusal(status, detail);
+      const challenge = headers.get("www-authenticate");
+      if (challenge) own.headers.set("www-authenticate", challenge);
+      return own;
+    } catch (error) {
+      this.#log.warn(`${mount.prefix} failed to word a refusal: ${messageOf(error)}`);
+      return refusal;
     }
   }
 

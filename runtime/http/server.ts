@@ -51,13 +51,15 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
 
   async function answer(exchange: Exchange, upgrade?: Upgrade): Promise<void> {
     let reserved = 0;
+    let mount: Mount | undefined;
     let response: Response;
     try {
       if (ready) await ready;
       const head = exchange.head(own);
-      const mount = router.find(head);
+      mount = router.find(head);
       const refusal = access.refusal(head, mount);
-      if (refusal || !mount) return exchange.refuse(refusal ?? (await router.dispatch(head, mount)));
+      if (refusal) return exchange.refuse(await router.reworded(refusal, mount));
+      if (!mount) return exchange.refuse(await router.dispatch(head, mount));
       running.set(exchange, mount);
       const limit = mount.bodyLimit ?? DEFAULT_BODY_LIMIT;
       const request = await exchange.withBody(head, limit, (bytes) => {
@@ -70,9 +72,9 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
         const refused = await webSockets.open(upgrade, mount, request);
         if (!refused) return void running.delete(exchange);
         response = refused;
-      } else response = await router.dispatch(request, mount);
+      } else response = await router.dispatch(request, mount, access.roleOf(head));
     } catch (error) {
-      return exchange.refuse(router.failure(error, exchange.request));
+      return exchange.refuse(await router.reworded(router.failure(error, exchange.request), mount));
     } finally {
       bodyBytes -= reserved;
     }
@@ -145,7 +147,7 @@ export async function openHttp(settings: HttpSettings, options: HttpOptions): Pr
         }
       };
     },
-    handle: (request) => router.dispatch(request, router.find(request)),
+    handle: (request) => router.dispatch(request, router.find(request), "admin"),
     async close() {
       webSockets.close();
       const timer = setTimeout(() => {

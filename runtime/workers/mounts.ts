@@ -6,13 +6,15 @@ import type { Peer } from "./peer.ts";
 export interface FarMount extends Pick<Mount, "prefix" | "open" | "bodyLimit"> {
   /** By method. Access is judged before the worker could be asked. */
   roles: Record<string, Role> | undefined;
-  /** Takes an exchange's number and a `PlainRequest`, and returns a `PlainResponse`. */
+  /** Takes an exchange's number, a `PlainRequest` and the role, and returns a `PlainResponse`. */
   begin: number;
   /** Takes an exchange's number, and returns the next chunk of its response, or nothing at the end. */
   pull: number;
   /** Takes the number of an exchange whose client has left. */
   abandon: number;
   describe: number;
+  /** Takes a status and a detail, and returns a `WholeResponse`. */
+  refusal: number | undefined;
 }
 
 export interface PlainRequest {
@@ -28,12 +30,14 @@ export interface PlainResponse {
   hasBody: boolean;
 }
 
+export type WholeResponse = Omit<PlainResponse, "hasBody"> & { body: string };
+
 /** Serves a worker's mount from the main thread. A response is streamed no faster than its client reads. */
 export function nearMount(far: FarMount, worker: Peer<Callbacks>): Mount {
   const { prefix, open, bodyLimit, roles } = far;
   let lastExchange = 0;
 
-  async function handle(request: Request): Promise<Response> {
+  async function handle(request: Request, role?: Role): Promise<Response> {
     const { url, method, signal } = request;
     const body = request.body && new Uint8Array(await request.arrayBuffer());
     const plain: PlainRequest = { url, method, headers: [...request.headers], body };
@@ -45,6 +49,7 @@ export function nearMount(far: FarMount, worker: Peer<Callbacks>): Mount {
       far.begin,
       exchange,
       plain,
+      role,
     )) as PlainResponse;
     if (!hasBody) return new Response(null, head);
     const stream = new ReadableStream({
@@ -58,9 +63,15 @@ export function nearMount(far: FarMount, worker: Peer<Callbacks>): Mount {
     return new Response(stream, head);
   }
 
+  const wordedBy = (listener: number) => async (status: number, detail: string) => {
+    const { body, ...head } = (await worker.request("invoke", listener, status, detail)) as WholeResponse;
+    return new Response(body, head);
+  };
+
   return {
     ...{ prefix, open, bodyLimit, handle },
     role: roles && (({ method }) => roles[method] ?? "admin"),
+    refusal: far.refusal === undefined ? undefined : wordedBy(far.refusal),
     describe: () => worker.request("invoke", far.describe) as Promise<Record<string, unknown>>,
   };
 }

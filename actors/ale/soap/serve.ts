@@ -1,12 +1,11 @@
 import { quote, ReadpointError } from "../../../drivers/errors.ts";
 import { suggest } from "../../../drivers/suggest.ts";
 import { childrenOf, type XmlElement } from "../../../drivers/xml/tree.ts";
-import { problem } from "../../kit/routes.ts";
+import { problem, type RefusalStatus, type Role } from "../../kit/routes.ts";
 import type { Engine } from "../engine.ts";
 import { AleException } from "../exceptions.ts";
 import { PREFIXES } from "../xml/namespaces.ts";
 import { EnvelopeError, envelope, fault, openEnvelope, xmlResponse } from "./envelope.ts";
-import { soapRole } from "./role.ts";
 import {
   type Method,
   requestElement,
@@ -16,13 +15,18 @@ import {
   type ServiceName,
 } from "./services.ts";
 
-export async function serveSoap(name: ServiceName, engine: Engine, request: Request): Promise<Response> {
+export async function serveSoap(
+  name: ServiceName,
+  engine: Engine,
+  request: Request,
+  role: Role | undefined,
+): Promise<Response> {
   const { origin, pathname } = new URL(request.url);
   const path = `/services/${name}`;
   if (pathname.replace(/\/$/, "") !== path) {
     return problem(404, "Not Found", `Nothing is served at ${quote(pathname)}. Use ${path}.`);
   }
-  if (request.method === "POST") return answer(SERVICES[name], engine, request);
+  if (request.method === "POST") return answer(SERVICES[name], engine, request, role);
   if (request.method === "GET" || request.method === "HEAD") {
     return xmlResponse((await import("./wsdl.ts")).describeService(name, origin + path));
   }
@@ -31,15 +35,26 @@ export async function serveSoap(name: ServiceName, engine: Engine, request: Requ
   return refusal;
 }
 
-async function answer(service: Service, engine: Engine, request: Request): Promise<Response> {
+/** What the HTTP server refused, as a fault. The status stays, since clients send a password only after a 401. */
+export function refusalFault(name: ServiceName, status: RefusalStatus, detail: string): Response {
+  const { namespace } = SERVICES[name];
+  const error = status === 413 ? new EnvelopeError("Client", detail) : new AleException("Security", detail);
+  return envelope(faultOf(error, namespace), { impl: namespace, ...PREFIXES }, status);
+}
+
+async function answer(
+  service: Service,
+  engine: Engine,
+  request: Request,
+  role: Role | undefined,
+): Promise<Response> {
   const { namespace } = service;
   const prefixes = { impl: namespace, ...PREFIXES };
   try {
     const call = openEnvelope(await bodyOf(request));
     const [name, method] = methodOf(service, call);
-    if (method.role === "write" && soapRole(request) === "read") {
-      const remedy = "Send it with an empty SOAPAction, and without role=read.";
-      throw new AleException("Security", `${name} needs the role write, but was sent as a read. ${remedy}`);
+    if (method.role === "write" && role !== "write" && role !== "admin") {
+      throw new AleException("Security", `${name} needs the role write. Send a token that has it.`);
     }
     const content = await method.run(engine, argumentsOf(method, call), request.signal);
     return envelope({ ...content, name: resultElement(service, name), namespace }, prefixes);

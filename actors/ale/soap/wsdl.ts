@@ -2,7 +2,6 @@
 import type { XmlNode } from "../../../drivers/xml/tree.ts";
 import { writeXml } from "../../../drivers/xml/write.ts";
 import { BASE_TYPES, complexType, DATA_TYPES, type Definition, element, XSD, xsd } from "./data-types.ts";
-import { READ_ACTION } from "./role.ts";
 import {
   type Method,
   requestElement,
@@ -125,12 +124,12 @@ function abstractOperation([name, { raises }]: [string, Method]): XmlNode {
   );
 }
 
-function boundOperation([name, { role, raises }]: [string, Method]): XmlNode {
+function boundOperation([name, { raises }]: [string, Method]): XmlNode {
   const body = soap("body", { use: "literal" });
   return wsdl(
     "operation",
     { name },
-    soap("operation", { soapAction: role === "read" ? READ_ACTION : "" }),
+    soap("operation", { soapAction: "" }),
     wsdl("input", {}, body),
     wsdl("output", {}, body),
     ...raises

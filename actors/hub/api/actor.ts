@@ -3,7 +3,7 @@ import { setup } from "xstate";
 import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
 import type { Host } from "../../kit/host.ts";
 import { repositoryOf } from "../store/calls.ts";
-import { PREFIX } from "./binding.ts";
+import { bindingMount, PREFIX } from "./binding.ts";
 import { MOST_BYTES } from "./capture.ts";
 import { epcisRoutes } from "./routes.ts";
 
@@ -12,7 +12,11 @@ const machine = setup({
   actions: {
     mount({ context: { host } }) {
       const routes = epcisRoutes(repositoryOf(host), host);
-      host.mount({ prefix: PREFIX, bodyLimit: MOST_BYTES, handle: (request) => routes.fetch(request) });
+      host.mount({
+        prefix: PREFIX,
+        bodyLimit: MOST_BYTES,
+        ...bindingMount(routes, "CaptureLimitExceededException"),
+      });
     },
   },
 }).createMachine({

@@ -2,8 +2,9 @@
 import { type Handler, Hono } from "hono";
 import { messageOf, quote } from "../../../drivers/errors.ts";
 import type { Host } from "../../kit/host.ts";
-import { problem } from "../../kit/routes.ts";
+import { type Mount, problem } from "../../kit/routes.ts";
 import { GS1_HEADERS } from "./negotiation.ts";
+import { describeBinding } from "./openapi.ts";
 import { EpcisException } from "./problems.ts";
 
 export const PREFIX = "/epcis";
@@ -30,6 +31,26 @@ export function bindingRoutes(host: Pick<Host, "count" | "log">): Hono {
   });
 
   return routes;
+}
+
+/** The mount for routes of the binding. `tooLarge` names the refusal of a body over the limit. */
+export function bindingMount(
+  routes: Hono,
+  tooLarge: EpcisException["name"],
+): Pick<Mount, "handle" | "refusal" | "describe"> {
+  return {
+    handle: (request) => routes.fetch(request),
+    refusal(status, detail) {
+      const { title, type } = new EpcisException(
+        status === 413 ? tooLarge : "SecurityException",
+        detail,
+      ).toProblem();
+      const response = problem(status, status === 401 ? "Unauthorized" : title, detail, type);
+      for (const [name, value] of Object.entries(GS1_HEADERS)) response.headers.set(name, value);
+      return response;
+    },
+    describe: () => describeBinding(routes),
+  };
 }
 
 /** Serves a path with one handler for each method, describes it to OPTIONS and refuses other methods. */

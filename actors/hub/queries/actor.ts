@@ -3,7 +3,7 @@ import { enqueueActions, fromCallback, setup } from "xstate";
 import { type ActorInput, defineActor } from "../../kit/define-actor.ts";
 import type { Host } from "../../kit/host.ts";
 import type { Mount, TakeSocket } from "../../kit/routes.ts";
-import { bindingRoutes } from "../api/binding.ts";
+import { bindingMount, bindingRoutes } from "../api/binding.ts";
 import { repositoryOf } from "../store/calls.ts";
 import { watchHead } from "./head.ts";
 import { readSocketControls } from "./requests.ts";
@@ -48,10 +48,9 @@ const machine = setup({
   actors: {
     socket: socketMachine,
     serve: fromCallback<SocketEvent, Input>(({ input: { host, settings }, sendBack }) => {
-      const routes = queryRoutes(host, ruleOf(settings));
-      const handle = (request: Request) => routes.fetch(request);
-      const upgrade = upgrader(host, handle, host.guard(sendBack));
-      host.mount({ prefix: QUERIES, bodyLimit: LARGEST_BODY, handle, upgrade });
+      const mount = bindingMount(queryRoutes(host, ruleOf(settings)), "QueryTooComplexException");
+      const upgrade = upgrader(host, mount.handle, host.guard(sendBack));
+      host.mount({ prefix: QUERIES, bodyLimit: LARGEST_BODY, ...mount, upgrade });
     }),
   },
 }).createMachine({

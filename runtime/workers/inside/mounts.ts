@@ -1,7 +1,7 @@
-import type { Mount, Role } from "../../../actors/kit/routes.ts";
+import type { Mount, RefusalStatus, Role } from "../../../actors/kit/routes.ts";
 import { quote, ReadpointError } from "../../../drivers/errors.ts";
 import type { HostServices } from "../host-services.ts";
-import type { PlainRequest, PlainResponse } from "../mounts.ts";
+import type { PlainRequest, PlainResponse, WholeResponse } from "../mounts.ts";
 import type { Bridge } from "./bridge.ts";
 import type { Listeners } from "./listeners.ts";
 
@@ -36,13 +36,13 @@ export function mountFar(bridge: Bridge<HostServices>, listeners: Listeners, mou
     throw new ReadpointError("unsupported", message);
   }
 
-  async function begin(id: number, { url, ...init }: PlainRequest): Promise<PlainResponse> {
+  async function begin(id: number, { url, ...init }: PlainRequest, role?: Role): Promise<PlainResponse> {
     const left = new AbortController();
     const exchange: Exchange = { left, request: new Request(url, { ...init, signal: left.signal }) };
     exchanges.set(id, exchange);
     try {
       checkRole(exchange.request);
-      const response = await mount.handle(exchange.request);
+      const response = await mount.handle(exchange.request, role);
       if (!(response instanceof Response)) throw new Error(`The handler of ${prefix} returned no Response`);
       exchange.reader = response.body?.getReader();
       if (left.signal.aborted) await exchange.reader?.cancel();
@@ -69,11 +69,19 @@ export function mountFar(bridge: Bridge<HostServices>, listeners: Listeners, mou
     exchange?.reader?.cancel().catch(() => {});
   }
 
+  async function refusal(refused: RefusalStatus, detail: string): Promise<WholeResponse | undefined> {
+    const response = await mount.refusal?.(refused, detail);
+    return (
+      response && { status: response.status, headers: [...response.headers], body: await response.text() }
+    );
+  }
+
   bridge.ask("mount", {
     ...{ prefix, open, bodyLimit, roles },
     begin: listeners.add(begin),
     pull: listeners.add(pull),
     abandon: listeners.add(abandon),
+    refusal: mount.refusal && listeners.add(refusal),
     describe: listeners.add(() => mount.describe?.() ?? {}),
   });
 }

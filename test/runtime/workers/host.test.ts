@@ -147,6 +147,20 @@ test("a module has the whole host", async (t) => {
     },
   );
 
+  await t.test("a mount learns the caller's role, and words its refusals", async () => {
+    await inside((host) =>
+      host.mount({
+        prefix: "/worded",
+        bodyLimit: 1,
+        handle: (_, role) => new Response(role),
+        refusal: (status) => new Response("too much", { status }),
+      }),
+    );
+    assert.equal((await ask("/worded")).body, "admin");
+    const { status, body } = await ask("/worded", { method: "POST", body: "box" });
+    assert.deepEqual([status, body], [413, "too much"]);
+  });
+
   await t.test("it sees the other actors, calls them and shares their clock and prefix index", async () => {
     r.hosts.door.answer({ name: "refuse" }, () => Promise.reject(new ReadpointError("device", "No.")));
     r.hosts.door.cover({ since: 5, until: Infinity });

@@ -6,12 +6,13 @@ import * as v from "valibot";
 import { aleOperations } from "../../../../actors/ale/api/operations.ts";
 import { AleException } from "../../../../actors/ale/exceptions.ts";
 import { aleMounts } from "../../../../actors/ale/mounts.ts";
-import { READ_ACTION } from "../../../../actors/ale/soap/role.ts";
 import { SERVICES } from "../../../../actors/ale/soap/services.ts";
 import { describeService } from "../../../../actors/ale/soap/wsdl.ts";
 import { roleOf } from "../../../../actors/kit/operations.ts";
 import { readXml } from "../../../../drivers/xml/read.ts";
 import { childrenOf } from "../../../../drivers/xml/tree.ts";
+import { tunnelTo } from "../../../../runtime/control/tunnel.ts";
+import { Router } from "../../../../runtime/http/router.ts";
 import { openHttp } from "../../../../runtime/http/server.ts";
 import { httpSettings } from "../../../../runtime/http/settings.ts";
 import { needs } from "../../../support/needs.ts";
@@ -34,7 +35,7 @@ async function serve(t, reading = {}) {
   async function post(body, { role = "write", path = "/services/ALEService", headers, signal } = {}) {
     const all = { authorization: `Bearer ${role}-0123456789abcdef`, soapaction: '""', ...headers };
     const response = await fetch(face.url + path, { method: "POST", headers: all, body, signal });
-    return { status: response.status, xml: await response.text() };
+    return { status: response.status, headers: response.headers, xml: await response.text() };
   }
   return { post, errors };
 }
@@ -62,7 +63,9 @@ test("a message that is no proper call gets the fault that SOAP names for it", a
     assert.ok(xml.includes(`<faultcode>soap:${code}</faultcode>`), xml);
     assert.match(xml, reason);
   }
-  assert.equal((await post(" ".repeat(2 ** 20 + 1))).status, 413);
+  const { status, xml } = await post(" ".repeat(2 ** 20 + 1));
+  assert.equal(status, 413);
+  assert.match(xml, /<faultcode>soap:Client<.*over the limit/s);
 });
 
 test("a call is read in the encoding that it came in", async (t) => {
@@ -76,22 +79,37 @@ test("a call is read in the encoding that it came in", async (t) => {
   assert.deepEqual(names, Array(4).fill("embarcadère"));
 });
 
-test("a read token reads, and changes nothing whatever it claims", async (t) => {
+test("a read token reads, and changes nothing", async (t) => {
   const gone = [];
   const { post } = await serve(t, {
     getECSpecNames: async () => ["a"],
     undefine: async (name) => void gone.push(name),
   });
-  for (const claim of [
-    { headers: { soapaction: `"${READ_ACTION}"` } },
-    { path: "/services/ALEService?role=read" },
-  ]) {
-    assert.match((await post(wrap("<a:GetECSpecNames/>"), { role: "read", ...claim })).xml, /<string>a</);
-    assert.match((await post(undefine("a"), { role: "read", ...claim })).xml, /<impl:SecurityException>/);
-  }
-  assert.equal((await post(undefine("a"), { role: "read" })).status, 403);
+  assert.match((await post(wrap("<a:GetECSpecNames/>"), { role: "read" })).xml, /<string>a</);
+  assert.match((await post(undefine("a"), { role: "read" })).xml, /<impl:SecurityException>/);
   assert.equal((await post(undefine("b"))).status, 200);
   assert.deepEqual(gone, ["b"]);
+});
+
+test("a stranger gets a fault, and is still asked for a password", async (t) => {
+  const { post } = await serve(t);
+  const { status, headers, xml } = await post(wrap(POLL), { role: "nobody" });
+  assert.equal(status, 401);
+  assert.match(headers.get("www-authenticate"), /Basic realm/);
+  assert.match(xml, /<impl:SecurityException>/);
+});
+
+test("over MQTT, only a signed call changes anything", async () => {
+  const [gone, logged] = [[], []];
+  const log = { info: (line) => logged.push(line) };
+  const router = new Router(log);
+  const reading = { undefine: async (name) => void gone.push(name) };
+  for (const mount of aleMounts({ reading })) router.mount(mount);
+  const send = (body, signer) =>
+    tunnelTo(router, log).handle({ method: "POST", path: "/services/ALEService", body }, { signer });
+  assert.match((await send(undefine("a"))).body, /<impl:SecurityException>/);
+  assert.equal((await send(undefine("b"), { name: "ops" })).status, 200);
+  assert.deepEqual([gone, logged], [["b"], ['ops sends POST "/services/ALEService".']]);
 });
 
 test("the JSON mount asks for the role that each operation declares", () => {
