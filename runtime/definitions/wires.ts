@@ -71,9 +71,7 @@ export function checkWires(sources: Sources, problems: Problems): void {
   }
 
   function receivedFrom(source: Source, receiver: DeclaredWorker): Types | undefined {
-    trail.push({ receiver, source });
-    const sent = source.senders.map(outputOf);
-    trail.pop();
+    const sent = source.senders.map((sender) => outputs.get(sender));
     const { consumes: consumed, wiresFor } = wiringOf(receiver) ?? {};
     for (const [index, sender] of source.senders.entries()) {
       const types = sent[index];
@@ -87,17 +85,19 @@ export function checkWires(sources: Sources, problems: Problems): void {
     return together(sent);
   }
 
-  function outputOf(actor: DeclaredWorker): Types | undefined {
-    if (outputs.has(actor)) return outputs.get(actor);
-    if (visiting.has(actor)) {
-      reportLoop(actor);
-      return undefined;
-    }
+  /** Works out what an actor emits. Yields each sender, which must be visited before it goes on. */
+  function* visit(actor: DeclaredWorker): Generator<DeclaredWorker, void> {
+    if (outputs.has(actor)) return;
+    if (visiting.has(actor)) return reportLoop(actor);
     visiting.add(actor);
     const own = sources.get(actor) ?? [];
-    // A loop takes less stack than `map`, and a chain may be 1,000 actors long.
     const parts: (Types | undefined)[] = [];
-    for (const source of own) parts.push(receivedFrom(source, actor));
+    for (const source of own) {
+      trail.push({ receiver: actor, source });
+      yield* source.senders;
+      trail.pop();
+      parts.push(receivedFrom(source, actor));
+    }
     const received = together(parts);
     const { from } = actor;
     const definition = wiringOf(actor);
@@ -106,12 +106,16 @@ export function checkWires(sources: Sources, problems: Problems): void {
     const known =
       definition && (complete || definition.kind !== "filter" || definition.consumes.length === 0);
     outputs.set(actor, known ? emitted(definition, received ?? []) : undefined);
-    return outputs.get(actor);
   }
 
   for (const actor of sources.keys()) {
     checkFrom(actor, problems);
-    outputOf(actor);
+    // A chain may be 1,000 actors long, which is too deep for the call stack.
+    const visits = [visit(actor)];
+    for (let step = visits.at(-1)?.next(); step; step = visits.at(-1)?.next()) {
+      if (step.done) visits.pop();
+      else visits.push(visit(step.value));
+    }
   }
 }
 
