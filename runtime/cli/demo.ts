@@ -1,12 +1,14 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { ReadpointError } from "../../drivers/errors.ts";
 import { type Dock, openDock } from "./demo/dock.ts";
-import { palletOf } from "./demo/pallets.ts";
+import { palletOf, passing } from "./demo/pallets.ts";
 import { drawTree } from "./draw-tree.ts";
 import { serve } from "./serve.ts";
 import { stderrLog } from "./stderr-log.ts";
 
 const PALLETS_ONCE = 3;
+const DWELL_MS = 8000;
+const STEP_MS = 250;
 const PATIENCE = 30_000;
 
 export default async function demo({ once = false }: { once?: boolean }): Promise<void> {
@@ -41,15 +43,19 @@ async function runOnce(): Promise<void> {
 async function runOn(dock: Dock, signal: AbortSignal): Promise<void> {
   await introduce(dock);
   for (let number = 1; ; number++) {
-    await receive(dock, number, 2000, signal);
-    await pause(3000, undefined, { signal });
+    await receive(dock, number, DWELL_MS, signal);
+    await pause(2000, undefined, { signal });
   }
 }
 
 async function introduce(dock: Dock): Promise<void> {
   const { gateway, hub, revision } = dock;
   await waitFor("the simulated reader to connect", async () => dock.isReading());
-  console.log(`Pallets pass a simulated dock door. This gateway reads it over LLRP:
+  console.log(`Open the consoles in a browser:
+  gateway  ${gateway.url}/
+  hub      ${hub.url}/
+
+Pallets pass a simulated dock door. This gateway reads it over LLRP:
 
 ${drawTree(gateway.actors())}
 
@@ -74,11 +80,14 @@ function commandName(): string {
 async function receive(dock: Dock, number: number, dwell = 0, signal?: AbortSignal): Promise<string[]> {
   const pallet = palletOf(number);
   const ids = pallet.tags.map(({ id }) => id);
-  dock.door.setTags(pallet.tags);
+  dock.door.setTags(passing(pallet, 0));
   await waitFor(`pallet ${number} to reach the hub`, () => dock.hubHolds(ids), signal);
   const holding = `the hub holds ${number * ids.length} tags`;
   console.log(`Arrived: ${pallet.id} with ${ids.length - 1} cases; ${holding}.`);
-  await pause(dwell, undefined, { signal });
+  for (let spent = 0; spent < dwell; spent += STEP_MS) {
+    dock.door.setTags(passing(pallet, spent / dwell));
+    await pause(STEP_MS, undefined, { signal });
+  }
   dock.door.setTags([]);
   return ids;
 }

@@ -3,15 +3,19 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Log } from "../../../actors/kit/host.ts";
 import { type LlrpShim, startLlrpShim } from "../../../firmware-shims/llrp/shim.ts";
+import { startZplShim, type ZplShim } from "../../../firmware-shims/zpl/shim.ts";
 import { loadTree } from "../../definitions/tree.ts";
 import { startGateway } from "../../gateway.ts";
 import { type Hub, startHub } from "../../hub.ts";
 import type { System } from "../../system.ts";
 import { writeKeyPair } from "../keygen.ts";
+import { DESK_TAGS } from "./pallets.ts";
+import { treeText } from "./tree.ts";
 
-/** A simulated reader, a gateway, a broker and a hub, on free loopback ports and in a temporary folder. */
+/** Simulated devices, a gateway, a broker and a hub, on free loopback ports and in a temporary folder. */
 export interface Dock {
   door: LlrpShim;
+  printer: ZplShim;
   gateway: System;
   hub: Hub;
   treeFile: string;
@@ -26,34 +30,13 @@ interface QueryDocument {
   epcisBody: { queryResults: { resultsBody: { eventList: { epcList?: string[] }[] } } };
 }
 
-const treeText = (door: string, broker: string): string => `version: 1
-id: dock-1
-http: { listen: "127.0.0.1:0" }
-mqtt: { url: "${broker}" }
-trust: [ops.pub]
-actors:
-  readers:
-    type: supervisor
-    children:
-      door: { type: reader.llrp, at: "${door}", groups: [Dock Door 1] }
-  ours:
-    type: filter.epc
-    from: [Dock Door 1]
-    include: ["urn:epc:idpat:sgtin:0614141.*.*", "urn:epc:idpat:sscc:0614141.*"]
-  smooth: { type: filter.smoothing, from: [ours], lostAfter: 1s }
-  changes: { type: filter.delta, from: [smooth] }
-  received:
-    type: epcis.capture
-    from: [changes]
-    bizStep: receiving
-    readPoint: "urn:epc:id:sgln:0614141.00777.0"
-`;
-
 export async function openDock(log: Log): Promise<Dock> {
   const folder = mkdtempSync(join(tmpdir(), "readpoint-demo-"));
   process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
 
   const door = await startLlrpShim();
+  const desk = await startLlrpShim({ tags: DESK_TAGS, everyMs: 500 });
+  const printer = await startZplShim({ labelMs: 500 });
   const hub = await startHub({
     listen: "127.0.0.1:0",
     broker: "127.0.0.1:0",
@@ -61,7 +44,7 @@ export async function openDock(log: Log): Promise<Dock> {
     log,
   });
   const treeFile = join(folder, "tree.yaml");
-  const text = treeText(door.at, hub.brokerUrl);
+  const text = treeText({ door: door.at, desk: desk.at, printer: printer.at, broker: hub.brokerUrl });
   writeFileSync(treeFile, text);
   const revision = { file: join(folder, "next.yaml"), key: writeKeyPair(join(folder, "ops")).key };
   writeFileSync(revision.file, text.replace("lostAfter: 1s", "lostAfter: 2s"));
@@ -69,6 +52,7 @@ export async function openDock(log: Log): Promise<Dock> {
 
   return {
     door,
+    printer,
     gateway,
     hub,
     treeFile,
@@ -83,7 +67,7 @@ export async function openDock(log: Log): Promise<Dock> {
     async close() {
       await gateway.stop();
       await hub.stop();
-      await door.close();
+      await Promise.all([door, desk, printer].map((shim) => shim.close()));
     },
   };
 }
