@@ -17,3 +17,7 @@ export const systemClock: Clock = {
     return () => clearTimeout(timer);
   },
 };
+
+export function isoTime(ms: number): string {
+  return new Date(ms).toISOString();
+}

@@ -35,10 +35,15 @@ export function systemCodeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error ? String(error.code) : undefined;
 }
 
+/** The first `longest` characters, and an ellipsis if there were more. */
+export function shorten(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest)}…` : text;
+}
+
 const LONGEST_QUOTE = 80;
 
 /** A value as a message shows it: quoted, cut short, and without the password of a URL. */
 export function quote(value: unknown): string {
   const text = (JSON.stringify(value) ?? String(value)).replace(/(:\/\/[^/:@\s]*:)[^\s"]*@/g, "$1***@");
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return shorten(text, LONGEST_QUOTE);
 }

@@ -1,7 +1,7 @@
 // An API is declared once, as a table. Routes, validation, the description and the typed client follow from it.
 import type * as v from "valibot";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
-import { type Mount, problem, problemOf, type Role, readJson, readQuery } from "./routes.ts";
+import { type Mount, problem, problemOf, type Role, readJson, readQuery, wrongMethod } from "./routes.ts";
 
 export interface Operation {
   method: "GET" | "POST" | "PUT" | "DELETE";
@@ -133,9 +133,7 @@ function refusal(method: string, pathname: string, allowed: string[]): Response 
   if (allowed.length === 0) {
     return problem(404, "Not Found", `Nothing is served at ${path}. /api/openapi.json lists what is.`);
   }
-  const response = problem(405, "Method Not Allowed", `${path} takes ${allowed.join(", ")}, not ${method}.`);
-  response.headers.set("allow", allowed.join(", "));
-  return response;
+  return wrongMethod(`${path} takes ${allowed.join(", ")}, not ${method}.`, allowed);
 }
 
 /** An error's `failure`, as a `TagError` has one, goes along so that programs need not read the message. */

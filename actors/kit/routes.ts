@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { type ErrorCode, messageOf, quote, ReadpointError } from "../../drivers/errors.ts";
+import { type ErrorCode, messageOf, quote, ReadpointError, shorten } from "../../drivers/errors.ts";
 import { decodeText } from "../../drivers/text.ts";
 
 export type Role = "read" | "write" | "admin";
@@ -44,6 +44,12 @@ export function problem(status: number, title: string, detail: string, type = "a
     status,
     headers: { "content-type": "application/problem+json" },
   });
+}
+
+export function wrongMethod(detail: string, allowed: readonly string[]): Response {
+  const response = problem(405, "Method Not Allowed", detail);
+  response.headers.set("allow", allowed.join(", "));
+  return response;
 }
 
 const STATUSES: Record<ErrorCode, [status: number, title: string]> = {
@@ -101,5 +107,5 @@ export function checked<Output>(
 function explain({ input, expected, message }: v.BaseIssue<unknown>): string {
   if (input === undefined) return "this is missing.";
   if (expected === "never") return "this is not known. Check its spelling.";
-  return message.length > 200 ? `${message.slice(0, 200)}…` : message;
+  return shorten(message, 200);
 }

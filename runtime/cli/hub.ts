@@ -1,4 +1,4 @@
-import { type HubOptions, startHub } from "../hub.ts";
+import { type HubOptions, startHub } from "../hub/hub.ts";
 import { serve } from "./serve.ts";
 
 export default function hub(flags: Omit<HubOptions, "log">): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Log } from "../../actors/kit/host.ts";
-import { type Mount, problem } from "../../actors/kit/routes.ts";
+import { type Mount, wrongMethod } from "../../actors/kit/routes.ts";
 import { messageOf } from "../../drivers/errors.ts";
 
 const PATH = "/api/openapi.json";
@@ -22,9 +22,7 @@ export function openApiMount(mounts: () => Mount[], log: Log): Mount {
     }),
     async handle({ method }) {
       if (method !== "GET" && method !== "HEAD") {
-        const refusal = problem(405, "Method Not Allowed", `${PATH} takes GET, not ${method}.`);
-        refusal.headers.set("allow", "GET, HEAD");
-        return refusal;
+        return wrongMethod(`${PATH} takes GET, not ${method}.`, ["GET", "HEAD"]);
       }
       return Response.json({
         openapi: "3.1.0",

@@ -1,6 +1,6 @@
 // How an attempt begins, and how it is put into words.
 import { randomBytes } from "node:crypto";
-import { messageOf } from "../../drivers/errors.ts";
+import { messageOf, shorten } from "../../drivers/errors.ts";
 import { formatProblem, type Problem, TreeError } from "../definitions/problems.ts";
 import type { Attempt, Source } from "./model.ts";
 
@@ -26,7 +26,7 @@ export function newAttempt(
 
 /** The history holds every reason, and a module may throw any amount of text. */
 export function shortened(reason: string): string {
-  return reason.length > LONGEST_REASON ? `${reason.slice(0, LONGEST_REASON)}…` : reason;
+  return shorten(reason, LONGEST_REASON);
 }
 
 export function refusalFor(error: unknown): Pick<Attempt, "state" | "reason" | "problems"> {

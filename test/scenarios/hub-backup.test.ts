@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { item } from "../actors/hub/support.ts";
-import { ANY, held, hubOn, send } from "../runtime/hub-rig.ts";
+import { ANY, held, hubOn, send } from "../runtime/hub/rig.ts";
 import { testOnBoth } from "../support/databases.ts";
 import { postgresProgram } from "../support/needs.ts";
 import { newDatabase } from "../support/postgres.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { item, sighting } from "../actors/hub/support.ts";
-import { held, hubOn, send } from "../runtime/hub-rig.ts";
+import { held, hubOn, send } from "../runtime/hub/rig.ts";
 import { aedes } from "../support/connect.ts";
 import { backlogOf, drain } from "../support/fleet.ts";
 import { mosquitto } from "../support/mosquitto.ts";

@@ -1,7 +1,7 @@
 import { quote, ReadpointError } from "../../../drivers/errors.ts";
 import { suggest } from "../../../drivers/suggest.ts";
 import { childrenOf, type XmlElement } from "../../../drivers/xml/tree.ts";
-import { problem, type RefusalStatus, type Role } from "../../kit/routes.ts";
+import { problem, type RefusalStatus, type Role, wrongMethod } from "../../kit/routes.ts";
 import type { Engine } from "../engine.ts";
 import { AleException } from "../exceptions.ts";
 import { PREFIXES } from "../xml/namespaces.ts";
@@ -30,9 +30,7 @@ export async function serveSoap(
   if (request.method === "GET" || request.method === "HEAD") {
     return xmlResponse((await import("./wsdl.ts")).describeService(name, origin + path));
   }
-  const refusal = problem(405, "Method Not Allowed", `${path} takes POST, and GET for its WSDL.`);
-  refusal.headers.set("allow", "GET, HEAD, POST");
-  return refusal;
+  return wrongMethod(`${path} takes POST, and GET for its WSDL.`, ["GET", "HEAD", "POST"]);
 }
 
 /** What the HTTP server refused, as a fault. The status stays, since clients send a password only after a 401. */

@@ -1,3 +1,4 @@
+import { isoTime } from "../../../drivers/clock.ts";
 import { quote } from "../../../drivers/errors.ts";
 import type { Read } from "../../kit/events.ts";
 import type { Member, OutputSpec, ReportSpec } from "../model.ts";
@@ -42,12 +43,12 @@ export function compileOutput(place: Place, spec: ReportSpec): ((seen: Seen) => 
     }
     if (fields.length > 0) member.fields = fields.map((field) => field(read));
     if (timed)
-      member.stats = [{ profile: PROFILE, firstSightingTime: iso(first), lastSightingTime: iso(last) }];
+      member.stats = [
+        { profile: PROFILE, firstSightingTime: isoTime(first), lastSightingTime: isoTime(last) },
+      ];
     return member;
   };
 }
-
-const iso = (ms: number) => new Date(ms).toISOString();
 
 function compileFields(place: Place, list: OutputSpec["fieldList"] = []): ((read: Read) => MemberField)[] {
   const names = new Set<string>();

@@ -2,7 +2,7 @@
 import { type Handler, Hono } from "hono";
 import { messageOf, quote } from "../../../drivers/errors.ts";
 import type { Host } from "../../kit/host.ts";
-import { type Mount, problem } from "../../kit/routes.ts";
+import { type Mount, problem, wrongMethod } from "../../kit/routes.ts";
 import { GS1_HEADERS } from "./negotiation.ts";
 import { describeBinding } from "./openapi.ts";
 import { EpcisException } from "./problems.ts";
@@ -62,16 +62,10 @@ export function resource(
 ): void {
   for (const [method, handler] of Object.entries(handlers)) routes.on(method, path, handler);
   const methods = Object.keys(handlers);
-  const allow = ["OPTIONS", ...methods, ...(handlers.GET ? ["HEAD"] : [])].join(", ");
+  const allowed = ["OPTIONS", ...methods, ...(handlers.GET ? ["HEAD"] : [])];
   routes.all(path, (context) => {
     const { method, path } = context.req;
-    if (method === "OPTIONS") return context.body(null, 204, { Allow: allow, ...capabilities });
-    const refusal = problem(
-      405,
-      "Method not allowed",
-      `${quote(path)} takes ${methods.join(" or ")}, not ${method}.`,
-    );
-    refusal.headers.set("Allow", allow);
-    return refusal;
+    if (method === "OPTIONS") return context.body(null, 204, { Allow: allowed.join(", "), ...capabilities });
+    return wrongMethod(`${quote(path)} takes ${methods.join(" or ")}, not ${method}.`, allowed);
   });
 }

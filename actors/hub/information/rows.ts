@@ -66,7 +66,3 @@ export function keyAfter(token: string | undefined, shape = /^[ -~]+$/): string 
 export function seqAfter(token: string | undefined): number {
   return Number(keyAfter(token, /^\d{1,15}$/));
 }
-
-export function isoTime(ms: number): string {
-  return new Date(ms).toISOString();
-}

@@ -3,7 +3,7 @@ import { type Feed, forwardMachine } from "../../epcis/forward-machine.ts";
 import { forwardSettings } from "../../epcis/forward-settings.ts";
 import { defineActor } from "../../kit/define-actor.ts";
 import type { Host } from "../../kit/host.ts";
-import { problem } from "../../kit/routes.ts";
+import { wrongMethod } from "../../kit/routes.ts";
 import { repositoryOf } from "../store/calls.ts";
 import { watchHead } from "./head.ts";
 import { leased } from "./lease.ts";
@@ -37,7 +37,7 @@ function serveProgress(host: Host): void {
     describe: () => ({ [prefix]: { get: { summary: "How far a forwarder has got", responses } } }),
     async handle({ method }) {
       if (method !== "GET" && method !== "HEAD")
-        return problem(405, "Method not allowed", `This takes GET, not ${method}.`);
+        return wrongMethod(`This takes GET, not ${method}.`, ["GET", "HEAD"]);
       const through = await repository.forwardedThrough(host.name);
       const waiting = (await repository.latestSeq(undefined)) - through;
       const setAside = (await repository.setAsideBy(host.name)).map(({ eventID, reason }) => ({

@@ -1,5 +1,6 @@
 // `/epcis/queries` and all below it.
 import type { Context, Hono } from "hono";
+import { isoTime } from "../../../drivers/clock.ts";
 import type { DestinationRule } from "../../../drivers/destinations.ts";
 import { quote } from "../../../drivers/errors.ts";
 import type { Host } from "../../kit/host.ts";
@@ -24,7 +25,6 @@ export const QUERIES = `${PREFIX}/queries`;
 const ANY_KEY = /./s;
 
 const pathOf = (name: string) => `${QUERIES}/${encodeURIComponent(name)}`;
-const iso = (time: number) => new Date(time).toISOString();
 
 export async function queryIn({ req }: Context, host: Host): Promise<NamedQuery> {
   const name = req.param("name") ?? "";
@@ -137,10 +137,10 @@ function shownSubscription({
   return {
     subscriptionID: id,
     dest: dest.href,
-    createdAt: iso(createdAt),
-    initialRecordTime: iso(initial),
-    minRecordTime: iso(Math.max(minRecordTime, initial)),
-    lastNotifiedAt: notifiedAt === null ? undefined : iso(notifiedAt),
+    createdAt: isoTime(createdAt),
+    initialRecordTime: isoTime(initial),
+    minRecordTime: isoTime(Math.max(minRecordTime, initial)),
+    lastNotifiedAt: notifiedAt === null ? undefined : isoTime(notifiedAt),
     ...(schedule ? { schedule, reportIfEmpty } : { stream: true }),
     epcFormat: webhook.formats["GS1-EPC-Format"],
     failure: failure ?? undefined,

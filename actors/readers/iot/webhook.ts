@@ -1,7 +1,7 @@
 import { timingSafeEqual } from "node:crypto";
 import { digestOf, secretOf } from "../../kit/credentials.ts";
 import type { Host } from "../../kit/host.ts";
-import { problem } from "../../kit/routes.ts";
+import { problem, wrongMethod } from "../../kit/routes.ts";
 import { Inbox, LARGEST_MESSAGE } from "./inbox.ts";
 
 function withHeader(response: Response, name: string, value: string): Response {
@@ -26,7 +26,7 @@ export function serveWebhook(host: Host, secret: string): Inbox {
       return withHeader(refusal, "www-authenticate", 'Basic realm="readpoint"');
     }
     if (request.method !== "POST") {
-      return withHeader(problem(405, "Method Not Allowed", "Send events with POST."), "allow", "POST");
+      return wrongMethod("Send events with POST.", ["POST"]);
     }
     if (!inbox.handOver(Buffer.from(await request.arrayBuffer()))) {
       const refusal = problem(

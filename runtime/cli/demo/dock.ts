@@ -6,7 +6,7 @@ import { type LlrpShim, startLlrpShim } from "../../../firmware-shims/llrp/shim.
 import { startZplShim, type ZplShim } from "../../../firmware-shims/zpl/shim.ts";
 import { loadTree } from "../../definitions/tree.ts";
 import { startGateway } from "../../gateway.ts";
-import { type Hub, startHub } from "../../hub.ts";
+import { type Hub, startHub } from "../../hub/hub.ts";
 import type { System } from "../../system.ts";
 import { writeKeyPair } from "../keygen.ts";
 import { DESK_TAGS } from "./pallets.ts";

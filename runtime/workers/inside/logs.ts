@@ -1,4 +1,5 @@
 import type { Log, LogLevel } from "../../../actors/kit/host.ts";
+import { shorten } from "../../../drivers/errors.ts";
 import { logOf } from "../../log.ts";
 import type { Packet } from "../protocol.ts";
 
@@ -7,7 +8,7 @@ const LINES_A_SECOND = 100;
 const LONGEST_TEXT = 8192;
 
 function cut(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+  return shorten(text, LONGEST_TEXT);
 }
 
 function jsonOf(fields: Record<string, unknown>): string {

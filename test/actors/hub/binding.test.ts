@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { ANY, hubOn } from "../../runtime/hub-rig.ts";
+import { ANY, hubOn } from "../../runtime/hub/rig.ts";
 import { scratch } from "../../support/scratch.ts";
 import { assertProblem } from "./rest.ts";
 

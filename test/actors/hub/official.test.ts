@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { isDeepStrictEqual } from "node:util";
 import Ajv from "ajv";
 import addFormats from "ajv-formats";
-import { startHub } from "../../../runtime/hub.ts";
+import { startHub } from "../../../runtime/hub/hub.ts";
 import { needs, vector } from "../../support/needs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { clientOf, documentOf, eventsIn } from "./rest.ts";

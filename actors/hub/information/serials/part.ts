@@ -1,9 +1,10 @@
+import { isoTime } from "../../../../drivers/clock.ts";
 import { quote } from "../../../../drivers/errors.ts";
 import { parseRange, type Span } from "../../../printers/serial-range.ts";
 import { definePart } from "../../store/part.ts";
 import { insertRows, type Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";
-import { isoTime, paged, Refusal, seqAfter } from "../rows.ts";
+import { paged, Refusal, seqAfter } from "../rows.ts";
 import type { Borrowing, SerialLoan } from "./operations.ts";
 
 type Row = {

@@ -1,7 +1,8 @@
 // Walks up and down from an item. Each item is visited once, so a loop in the events ends the walk.
+
+import { isoTime } from "../../../../drivers/clock.ts";
 import type { Sql } from "../../store/sql.ts";
 import { keyOf } from "../names.ts";
-import { isoTime } from "../rows.ts";
 import {
   type Containment,
   type ContainmentLink,

@@ -1,5 +1,6 @@
 // The latest word on each tag at each read point. Kept as events come, since a query would have to read them all.
 
+import { isoTime } from "../../../../drivers/clock.ts";
 import { termOf } from "../../../epcis/vocabulary.ts";
 import { instantOf } from "../../events/formats.ts";
 import { indexable } from "../../events/identity.ts";
@@ -8,7 +9,7 @@ import type { StoredEvent } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";
 import { keyOf } from "../names.ts";
-import { forKeys, isoTime, keyAfter, paged, upsertRows } from "../rows.ts";
+import { forKeys, keyAfter, paged, upsertRows } from "../rows.ts";
 import type { TagInView } from "./model.ts";
 import { mapEvents, NAMING, STANDING } from "./timeline.ts";
 

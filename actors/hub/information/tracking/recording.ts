@@ -1,11 +1,13 @@
 // What callers do through the API is stored as EPCIS events, like all else.
+
+import { isoTime } from "../../../../drivers/clock.ts";
 import { quote, ReadpointError } from "../../../../drivers/errors.ts";
 import { termOf } from "../../../epcis/vocabulary.ts";
 import { checkEvent } from "../../events/schema.ts";
 import type { Append } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import { itemUri, keyOf, placeUri, transactionUri } from "../names.ts";
-import { forKeys, isoTime, Refusal } from "../rows.ts";
+import { forKeys, Refusal } from "../rows.ts";
 import type { Circumstances, Happening, Transaction } from "./model.ts";
 import { linksAbove, linksBelow } from "./stays.ts";
 import {

@@ -1,9 +1,11 @@
 // The events that count, in an order that does not depend on when they were delivered.
+
+import { isoTime } from "../../../../drivers/clock.ts";
 import { termOf } from "../../../epcis/vocabulary.ts";
 import type { StoredEvent } from "../../store/part.ts";
 import type { Condition, Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";
-import { forKeys, isoTime, paged, seqAfter } from "../rows.ts";
+import { forKeys, paged, seqAfter } from "../rows.ts";
 import type { Happening } from "./model.ts";
 
 /** "Now" takes in every stored event, so that a gateway whose clock runs ahead hides nothing. */

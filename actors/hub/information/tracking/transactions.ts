@@ -1,4 +1,6 @@
 // A transaction is what the events that name it say, from the last one that ended it.
+
+import { isoTime } from "../../../../drivers/clock.ts";
 import { quote, ReadpointError } from "../../../../drivers/errors.ts";
 import { termOf } from "../../../epcis/vocabulary.ts";
 import type { EpcisEvent } from "../../events/schema.ts";
@@ -6,7 +8,7 @@ import type { StoredEvent } from "../../store/part.ts";
 import type { Sql } from "../../store/sql.ts";
 import type { Page, Paging } from "../fields.ts";
 import { keyOf } from "../names.ts";
-import { isoTime, keyAfter, paged, upsertRows } from "../rows.ts";
+import { keyAfter, paged, upsertRows } from "../rows.ts";
 import type { Transaction } from "./model.ts";
 import { inOrder, MOMENT, type Moment, mapEvents, NAMING, namesTransaction, STANDING } from "./timeline.ts";
 

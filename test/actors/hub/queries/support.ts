@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { WebSocket } from "ws";
-import { startHub } from "../../../../runtime/hub.ts";
+import { startHub } from "../../../../runtime/hub/hub.ts";
 import { databaseUrl } from "../../../support/databases.ts";
 import { scratch } from "../../../support/scratch.ts";
 import { clientOf, documentOf, eventsIn } from "../rest.ts";

@@ -3,16 +3,16 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { resolve } from "node:path";
 import type * as v from "valibot";
-import type { BrokerSettings } from "../actors/hub/broker/actor.ts";
-import { type BrokerPort, bind } from "../actors/hub/broker/bind.ts";
-import { HUB_LOGIN } from "../actors/hub/broker/guard.ts";
-import { newPassword } from "../actors/hub/broker/logins.ts";
-import { quote, ReadpointError } from "../drivers/errors.ts";
-import { describeAddress } from "../drivers/link/address.ts";
-import { isLoopback, parseListen } from "./http/settings.ts";
-import type { HubFile } from "./hub-file.ts";
-import { type mqttSettings, parseBrokerUrl } from "./mqtt/settings.ts";
-import { readTlsFiles } from "./mqtt/tls.ts";
+import type { BrokerSettings } from "../../actors/hub/broker/actor.ts";
+import { type BrokerPort, bind } from "../../actors/hub/broker/bind.ts";
+import { HUB_LOGIN } from "../../actors/hub/broker/guard.ts";
+import { newPassword } from "../../actors/hub/broker/logins.ts";
+import { quote, ReadpointError } from "../../drivers/errors.ts";
+import { describeAddress } from "../../drivers/link/address.ts";
+import { isLoopback, parseListen } from "../http/settings.ts";
+import { type mqttSettings, parseBrokerUrl } from "../mqtt/settings.ts";
+import { readTlsFiles } from "../mqtt/tls.ts";
+import type { HubFile } from "./file.ts";
 
 export interface BrokerChoice {
   /** Where gateways connect. It holds no credentials. */

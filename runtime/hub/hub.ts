@@ -1,23 +1,23 @@
 import { randomBytes } from "node:crypto";
 import { resolve } from "node:path";
 import * as v from "valibot";
-import api from "../actors/hub/api/actor.ts";
-import broker, { type BrokerSettings } from "../actors/hub/broker/actor.ts";
-import fleet from "../actors/hub/fleet/actor.ts";
-import information from "../actors/hub/information/actor.ts";
-import ingest from "../actors/hub/ingest/actor.ts";
-import repository from "../actors/hub/store/actor.ts";
-import { REPOSITORY } from "../actors/hub/store/calls.ts";
-import { labelOfDatabase } from "../actors/hub/store/postgres-address.ts";
-import type { ActorStatus, Log } from "../actors/kit/host.ts";
-import { ReadpointError } from "../drivers/errors.ts";
-import { httpSettings } from "./http/settings.ts";
-import { chooseBroker } from "./hub-broker.ts";
-import { deliveries } from "./hub-deliveries.ts";
-import type { HubFile } from "./hub-file.ts";
-import { mqttSettings } from "./mqtt/settings.ts";
-import { ROOT, type SupervisorSpec, supervisor, worker } from "./supervision/spec.ts";
-import { type System, startSystem } from "./system.ts";
+import api from "../../actors/hub/api/actor.ts";
+import broker, { type BrokerSettings } from "../../actors/hub/broker/actor.ts";
+import fleet from "../../actors/hub/fleet/actor.ts";
+import information from "../../actors/hub/information/actor.ts";
+import ingest from "../../actors/hub/ingest/actor.ts";
+import repository from "../../actors/hub/store/actor.ts";
+import { REPOSITORY } from "../../actors/hub/store/calls.ts";
+import { labelOfDatabase } from "../../actors/hub/store/postgres-address.ts";
+import type { ActorStatus, Log } from "../../actors/kit/host.ts";
+import { ReadpointError } from "../../drivers/errors.ts";
+import { httpSettings } from "../http/settings.ts";
+import { mqttSettings } from "../mqtt/settings.ts";
+import { ROOT, type SupervisorSpec, supervisor, worker } from "../supervision/spec.ts";
+import { type System, startSystem } from "../system.ts";
+import { chooseBroker } from "./broker.ts";
+import { deliveries } from "./deliveries.ts";
+import type { HubFile } from "./file.ts";
 
 export interface HubOptions {
   /** A settings file. The other options take the place of what it says. */
@@ -53,7 +53,7 @@ export async function startHub(options: HubOptions): Promise<Hub> {
   const file: HubFile =
     options.config === undefined
       ? { folder: process.cwd() }
-      : (await import("./hub-file.ts")).readHubFile(options.config);
+      : (await import("./file.ts")).readHubFile(options.config);
   const http = settingsFrom(httpSettings, {
     ...file.http,
     listen: options.listen ?? file.http?.listen ?? DEFAULT_LISTEN,

@@ -3,15 +3,15 @@ import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
-import { openDatabase } from "../../drivers/sqlite.ts";
-import { item } from "../actors/hub/support.ts";
-import { databaseUrl, testOnBoth } from "../support/databases.ts";
-import { mosquitto } from "../support/mosquitto.ts";
-import { needs } from "../support/needs.ts";
-import { readpoint, runToEnd } from "../support/processes.ts";
-import { freePort, scratch } from "../support/scratch.ts";
-import { until } from "../support/wait.ts";
-import { ANY, held, hubOn, send } from "./hub-rig.ts";
+import { openDatabase } from "../../../drivers/sqlite.ts";
+import { item } from "../../actors/hub/support.ts";
+import { databaseUrl, testOnBoth } from "../../support/databases.ts";
+import { mosquitto } from "../../support/mosquitto.ts";
+import { needs } from "../../support/needs.ts";
+import { readpoint, runToEnd } from "../../support/processes.ts";
+import { freePort, scratch } from "../../support/scratch.ts";
+import { until } from "../../support/wait.ts";
+import { ANY, held, hubOn, send } from "./rig.ts";
 
 testOnBoth(
   "a hub with its own broker takes a batch as soon as it has started, and stops quietly",

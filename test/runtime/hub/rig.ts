@@ -1,11 +1,11 @@
 // A hub inside the test's own process.
 import { once } from "node:events";
 import { connectAsync } from "mqtt";
-import { decodeAck } from "../../actors/epcis/sync-format.ts";
-import { startHub } from "../../runtime/hub.ts";
-import { batchOf, item, sighting } from "../actors/hub/support.ts";
-import { databaseUrl } from "../support/databases.ts";
-import { scratch } from "../support/scratch.ts";
+import { decodeAck } from "../../../actors/epcis/sync-format.ts";
+import { startHub } from "../../../runtime/hub/hub.ts";
+import { batchOf, item, sighting } from "../../actors/hub/support.ts";
+import { databaseUrl } from "../../support/databases.ts";
+import { scratch } from "../../support/scratch.ts";
 
 export const ANY = "127.0.0.1:0";
 

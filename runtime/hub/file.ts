@@ -1,18 +1,18 @@
 // The hub's settings file, read and checked as a tree file is.
 import { dirname, resolve } from "node:path";
 import * as v from "valibot";
-import { forwardSettings } from "../actors/epcis/forward-settings.ts";
-import { subscriptionSettings } from "../actors/hub/queries/settings.ts";
-import { labelOfDatabase } from "../actors/hub/store/postgres-address.ts";
-import { about, parsed, secret } from "../actors/kit/settings.ts";
-import { readText } from "../drivers/text.ts";
-import { readDocument } from "./definitions/document.ts";
-import type { Environment } from "./definitions/environment.ts";
-import { Problems } from "./definitions/problems.ts";
-import { LIMITS } from "./definitions/syntax.ts";
-import { validate } from "./definitions/validate.ts";
-import { httpSettings, parseListen } from "./http/settings.ts";
-import { mqttSettings } from "./mqtt/settings.ts";
+import { forwardSettings } from "../../actors/epcis/forward-settings.ts";
+import { subscriptionSettings } from "../../actors/hub/queries/settings.ts";
+import { labelOfDatabase } from "../../actors/hub/store/postgres-address.ts";
+import { about, parsed, secret } from "../../actors/kit/settings.ts";
+import { readText } from "../../drivers/text.ts";
+import { readDocument } from "../definitions/document.ts";
+import type { Environment } from "../definitions/environment.ts";
+import { Problems } from "../definitions/problems.ts";
+import { LIMITS } from "../definitions/syntax.ts";
+import { validate } from "../definitions/validate.ts";
+import { httpSettings, parseListen } from "../http/settings.ts";
+import { mqttSettings } from "../mqtt/settings.ts";
 
 const path = v.pipe(v.string(), v.nonEmpty(), v.maxLength(4096));
 

@@ -1,15 +1,14 @@
 // The part of the hub's tree that carries events away: named queries, webhooks and forwarders.
-
 import { resolve } from "node:path";
 import * as v from "valibot";
-import { checkCa } from "../actors/connectors/http-settings.ts";
-import queries from "../actors/hub/queries/actor.ts";
-import forward from "../actors/hub/queries/forward.ts";
-import { subscriptionSettings } from "../actors/hub/queries/settings.ts";
-import webhooks from "../actors/hub/queries/webhooks.ts";
-import { ReadpointError } from "../drivers/errors.ts";
-import type { HubFile } from "./hub-file.ts";
-import { type ChildSpec, supervisor, worker } from "./supervision/spec.ts";
+import { checkCa } from "../../actors/connectors/http-settings.ts";
+import queries from "../../actors/hub/queries/actor.ts";
+import forward from "../../actors/hub/queries/forward.ts";
+import { subscriptionSettings } from "../../actors/hub/queries/settings.ts";
+import webhooks from "../../actors/hub/queries/webhooks.ts";
+import { ReadpointError } from "../../drivers/errors.ts";
+import { type ChildSpec, supervisor, worker } from "../supervision/spec.ts";
+import type { HubFile } from "./file.ts";
 
 /** A receiver that is away must not keep the hub from starting, so those that deliver have their own supervisor. */
 export function deliveries(file: HubFile): ChildSpec[] {
