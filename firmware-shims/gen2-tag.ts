@@ -49,7 +49,7 @@ export function pcOf(hex: string): number {
 }
 
 /** The TID of a tag that was given none: 96 bits that follow from its first EPC. */
-export function tidOf(hex: string): string {
+function tidOf(hex: string): string {
   return `E2801160${createHash("sha256").update(hex).digest("hex").slice(0, 16).toUpperCase()}`;
 }
 

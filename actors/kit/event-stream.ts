@@ -1,9 +1,9 @@
 import type { Cancel, Clock } from "../../drivers/clock.ts";
 
 /** How far a listener may fall behind. */
-export const MOST_UNSENT_BYTES = 2 ** 20;
+const MOST_UNSENT_BYTES = 2 ** 20;
 /** A comment this often keeps proxies from closing a quiet stream, and shows both ends a dead link. */
-export const KEEPALIVE_MS = 15_000;
+const KEEPALIVE_MS = 15_000;
 
 /** Starts sending, and returns what stops it. A value is sent as JSON. */
 export type Subscribe = (send: (value: unknown) => void, end: (reason: string) => void) => Cancel;

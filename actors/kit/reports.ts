@@ -2,7 +2,7 @@
 import * as v from "valibot";
 
 /** Of a fault or a crash's reason. A gateway cuts longer ones short. */
-export const LONGEST_CAUSE = 1000;
+const LONGEST_CAUSE = 1000;
 
 const name = v.pipe(v.string(), v.maxLength(1024));
 const time = v.pipe(v.string(), v.maxLength(40));

@@ -3,7 +3,7 @@ import type { Sighting } from "../../drivers/reader.ts";
 import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 
-export const LARGEST_BATCH = 500;
+const LARGEST_BATCH = 500;
 
 export function readOf(
   { hex, id, props, pc, antenna, rssi, count, tid, readerTime }: Sighting,

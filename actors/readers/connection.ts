@@ -10,7 +10,7 @@ import type { Recorder } from "./recorder.ts";
 import type { ReaderSettings } from "./settings.ts";
 
 /** How long a sighting waits for others to share its event. */
-export const COALESCE_MS = 5;
+const COALESCE_MS = 5;
 /** This much noise in a row, with nothing understood in between, is a fault. */
 const GARBLED_AFTER = 5;
 

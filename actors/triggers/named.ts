@@ -2,7 +2,7 @@
 import { defineCall } from "../kit/call.ts";
 import type { Host } from "../kit/host.ts";
 
-export const NAMED_TYPE = "trigger.call";
+const NAMED_TYPE = "trigger.call";
 
 /** Fires the trigger if it bears the name, and says whether it did. */
 export const fireIfNamed = defineCall<string, boolean>("trigger.fire");

@@ -20,7 +20,7 @@ export type Trigger =
   | { type: "tcp"; host: string; port: number }
   | { type: "file"; path: string };
 
-export const LONGEST_TRIGGER = 1024;
+const LONGEST_TRIGGER = 1024;
 const DAY = 86_400_000;
 const LAST_PIN = 65_535;
 

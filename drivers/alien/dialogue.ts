@@ -4,7 +4,7 @@ import type { SessionContext } from "../reader.ts";
 import { END_OF_REPLY, errorIn, lineOf, valueIn } from "./protocol.ts";
 import { readTagList } from "./tag-list.ts";
 
-export const REPLY_MS = 10_000;
+const REPLY_MS = 10_000;
 /** A list of 6000 tags takes about 900 kB. */
 export const LONGEST_REPLY = 2 * 1024 * 1024;
 

@@ -14,7 +14,7 @@ const KEEPALIVE = Buffer.from([0x56, 0, 0, 0, 0, 0]);
 const SHORTEST_REPLY = 6;
 
 /** CRC-16/MCRF4XX. That of a whole frame is zero. */
-export function crc(bytes: Uint8Array): number {
+function crc(bytes: Uint8Array): number {
   let register = 0xffff;
   for (const byte of bytes) {
     register ^= byte;

@@ -5,7 +5,7 @@ import { Command, type Dialect, Status } from "./protocol.ts";
 
 export const UNREADABLE_TAGS = "a list of tags does not fit its frame";
 
-export function listsTags({ command, status }: Reply): boolean {
+function listsTags({ command, status }: Reply): boolean {
   const isInventory = command === Command.Inventory || command === Command.InventoryOne;
   return isInventory && status >= Status.Complete && status <= Status.MemoryFull;
 }

@@ -114,6 +114,6 @@ export function idOfTag(tag: Tag | PlusTag): string {
   return canonicalLink(new Map([...tag.elements].filter(([ai]) => tag.scheme.ais.includes(ai))));
 }
 
-export function elementsOfTag(tag: Tag | PlusTag): Elements | undefined {
+function elementsOfTag(tag: Tag | PlusTag): Elements | undefined {
   return "identity" in tag ? elementsOf(tag.identity) : tag.elements;
 }

@@ -2,7 +2,7 @@ import { ReadpointError } from "../errors.ts";
 import type { Link } from "./link.ts";
 
 /** A device that lets this much pile up has stopped reading. */
-export const MOST_UNSENT_BYTES = 4 * 1024 * 1024;
+const MOST_UNSENT_BYTES = 4 * 1024 * 1024;
 
 /** What differs between a socket and a serial port. */
 export interface Transport {

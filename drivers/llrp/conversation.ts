@@ -11,7 +11,7 @@ import { type ReportSink, readReport } from "./report.ts";
 import { getKeepalive, ROSPEC_ID } from "./requests.ts";
 
 /** However fast the keepalives, a hiccup of the network is not a dead link. */
-export const SHORTEST_WATCH_MS = 2500;
+const SHORTEST_WATCH_MS = 2500;
 
 const CHECK_PORT = `Check that this is a reader's LLRP port, usually ${LLRP_PORT}, and that LLRP is switched on.`;
 

@@ -5,7 +5,7 @@ import { tagCrc, tagIdOf } from "../uhf/gen2.ts";
 import { Command, Kind } from "./protocol.ts";
 
 /** The first and last byte of a frame. Nothing else differs between the two families. */
-export const FRAMINGS = { "BB-7E": [0xbb, 0x7e], "AA-DD": [0xaa, 0xdd] } as const;
+const FRAMINGS = { "BB-7E": [0xbb, 0x7e], "AA-DD": [0xaa, 0xdd] } as const;
 export type FramingName = keyof typeof FRAMINGS;
 export const FRAMING_NAMES = Object.keys(FRAMINGS) as FramingName[];
 

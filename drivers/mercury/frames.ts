@@ -11,7 +11,7 @@ export interface Reply {
 }
 
 /** Not CCITT's, though it has that polynomial: the message is shifted in at the bottom, with no zeros after it. */
-export function crc(bytes: Uint8Array): number {
+function crc(bytes: Uint8Array): number {
   let register = 0xffff;
   for (const byte of bytes) {
     for (let bit = 7; bit >= 0; bit--) {

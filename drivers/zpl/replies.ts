@@ -48,7 +48,7 @@ export interface EncodeResult {
 export type Reply =
   HostStatus | ErrorStatus | ({ kind: "identity" } & PrinterIdentity) | FieldReply | EncodeResult;
 
-export const ERROR_BITS = {
+const ERROR_BITS = {
   mediaOut: 0x1,
   ribbonOut: 0x2,
   headOpen: 0x4,

@@ -5,7 +5,7 @@ import { backscatter, type Fields } from "../uhf/fields.ts";
 export type Answer = [command: number, ...parameters: number[]];
 
 /** What each command fails with when no tag answers, and when the tag answers with an error. */
-export const FAILURES = {
+const FAILURES = {
   [Command.Read]: [Failure.Read, Failure.TagRead],
   [Command.Write]: [Failure.Write, Failure.TagWrite],
   [Command.Lock]: [Failure.Lock, Failure.TagLock],

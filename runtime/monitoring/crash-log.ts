@@ -3,7 +3,7 @@ import { numberedKey, type Table } from "../../actors/kit/storage.ts";
 import type { CrashReport } from "../supervision/crashes.ts";
 import type { Runtime } from "../supervision/runtime.ts";
 
-export const MOST_CRASHES = 100;
+const MOST_CRASHES = 100;
 
 /** The latest crashes, on disk, and how far they have been published. It outlives the monitor's own crashes. */
 export class CrashLog {

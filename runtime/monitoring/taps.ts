@@ -6,7 +6,7 @@ import type { Cell, Observer } from "../supervision/cell.ts";
 import type { CrashReport } from "../supervision/crashes.ts";
 import type { Runtime } from "../supervision/runtime.ts";
 
-export const MOST_TAPS = 8;
+const MOST_TAPS = 8;
 const PERIOD_MS = 1000;
 
 /** One look at the running tree. */

@@ -6,7 +6,7 @@ import { writeXml } from "../../../drivers/xml/write.ts";
 
 const ENVELOPE = "http://schemas.xmlsoap.org/soap/envelope/";
 const NEXT_ACTOR = "http://schemas.xmlsoap.org/soap/actor/next";
-export const XML_TYPE = "text/xml; charset=utf-8";
+const XML_TYPE = "text/xml; charset=utf-8";
 
 export type FaultCode = "Client" | "Server" | "VersionMismatch" | "MustUnderstand";
 

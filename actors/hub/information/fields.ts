@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { about, integer } from "../../kit/settings.ts";
 import { instantOf } from "../events/formats.ts";
 
-export const MOST_PER_PAGE = 1000;
+const MOST_PER_PAGE = 1000;
 
 /** PostgreSQL stores neither. */
 const UNSTORABLE = /[\0\p{Surrogate}]/u;

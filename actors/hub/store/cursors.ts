@@ -16,7 +16,7 @@ export interface SetAside {
 
 const MOST_LISTED = 1000;
 
-export async function latestSeq(sql: Sql): Promise<number> {
+async function latestSeq(sql: Sql): Promise<number> {
   const [head] = await sql.query<{ seq: number }>("SELECT seq FROM head");
   return head?.seq ?? 0;
 }

@@ -4,7 +4,7 @@ import type { Read } from "../../kit/events.ts";
 import type { TagList } from "../api/schemas.ts";
 import { Tally } from "./tally.ts";
 
-export const MOST_KEPT_READS = 5000;
+const MOST_KEPT_READS = 5000;
 const MOST_WAITERS = 64;
 
 /** The reads of the last `period` that had any. It keeps whole batches, and folds them only when asked. */

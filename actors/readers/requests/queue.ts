@@ -4,7 +4,7 @@ import type { ReaderSession } from "../../../drivers/reader.ts";
 import type { Host } from "../../kit/host.ts";
 import { interrupted, notStarted, outcomeUnknown } from "./outcomes.ts";
 
-export const MOST_QUEUED = 32;
+const MOST_QUEUED = 32;
 
 export interface Work<Result> {
   /** Whether inventory must be off for it. */

@@ -3,7 +3,7 @@ import { about } from "../../../kit/settings.ts";
 import { identifier, paging, text } from "../fields.ts";
 
 /** Each kind of record, with its fields that name a record of some kind. */
-export const REFERENCES = {
+const REFERENCES = {
   products: { manufacturer: "organizations" },
   units: { product: "products", containerType: "container-types" },
   organizations: {},
@@ -83,7 +83,7 @@ export function recordSchema(kind: Kind, id: v.GenericSchema = identifier): v.Ge
   return schema as v.GenericSchema<Entry>;
 }
 
-export const OPERATORS = ["eq", "ne", "lt", "le", "gt", "ge", "in", "startsWith", "exists"] as const;
+const OPERATORS = ["eq", "ne", "lt", "le", "gt", "ge", "in", "startsWith", "exists"] as const;
 
 const condition = v.pipe(
   v.strictObject({

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { about } from "../../../kit/settings.ts";
 import { count, flag, identifier, item, moment, paging } from "../fields.ts";
 
-export const MOST_CONTENTS = 10_000;
+const MOST_CONTENTS = 10_000;
 export const DEEPEST = 64;
 
 const word = v.optional(identifier);

@@ -13,7 +13,7 @@ const TEXT = "t";
 export const LAST = "~";
 
 /** The key of a field that holds other fields, or null. */
-export const NO_VALUE = "z";
+const NO_VALUE = "z";
 
 const LONGEST_TEXT = 250;
 const UNSTORABLE = /[\0\p{Surrogate}]/gu;
