@@ -108,6 +108,13 @@ test("the packed package", async (t) => {
     assert.deepEqual(readdirSync(join(installed, "dist/types")).sort(), ["actors", "drivers", "runtime"]);
   });
 
+  await t.test("holds the example trees with their files, and the broker's settings", () => {
+    for (const folder of ["deploy/examples", "deploy/mosquitto"]) {
+      const listing = (root) => readdirSync(join(root, folder), { recursive: true }).sort();
+      assert.deepEqual(listing(installed), listing(ROOT));
+    }
+  });
+
   await t.test("is imported without starting anything or loading a heavy package", async (t) => {
     const probe = `
       const traces = () => JSON.stringify([process.eventNames(), Object.keys(globalThis)]);
