@@ -24,7 +24,14 @@ export function addNode(home, cpu) {
 
 export function addProduct(home, cpu) {
   mkdirSync(home, { recursive: true });
-  for (const path of ["package.json", "package-lock.json", "dist/lib", "docs", "deploy/mosquitto"]) {
+  for (const path of [
+    "package.json",
+    "package-lock.json",
+    "dist/lib",
+    "docs",
+    "deploy/examples",
+    "deploy/mosquitto",
+  ]) {
     cpSync(path, join(home, path), { recursive: true });
   }
   const target = ["--os=linux", `--cpu=${cpu}`, "--libc=glibc"];
