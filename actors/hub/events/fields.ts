@@ -35,12 +35,17 @@ export function distinct<Item>(items: v.GenericSchema<Item[]>): v.GenericSchema<
   return v.pipe(items, v.check(hasNoRepeat, "it must not hold a value twice"));
 }
 
+/** Spelled out, because the inferred type names what valibot does not export, and declarations need names. */
+type Fields<Entries extends v.ObjectEntries> = v.GenericSchema<
+  v.InferOutput<v.ObjectSchema<Entries, string>>
+>;
+
 /** An object with these fields, and whichever others `allows` lets in. */
 function record<Entries extends v.ObjectEntries>(
   entries: Entries,
   allows: (key: string) => boolean,
   remedy: string,
-) {
+): Fields<Entries> {
   const strayKey = (value: object) =>
     Object.keys(value).find((key) => !Object.hasOwn(entries, key) && !allows(key));
   const known = v.check<Record<string, unknown>, v.ErrorMessage<v.CheckIssue<Record<string, unknown>>>>(
@@ -49,18 +54,18 @@ function record<Entries extends v.ObjectEntries>(
   );
   const fields = v.object(entries, "it is required");
   const schema: v.GenericSchema = v.pipe(object, known, fields as v.GenericSchema<Record<string, unknown>>);
-  return schema as v.GenericSchema<v.InferOutput<typeof fields>>;
+  return schema as Fields<Entries>;
 }
 
-export function extensible<Entries extends v.ObjectEntries>(entries: Entries) {
+export function extensible<Entries extends v.ObjectEntries>(entries: Entries): Fields<Entries> {
   return record(entries, isUri, "Name an extension like prefix:name");
 }
 
-export function open<Entries extends v.ObjectEntries>(entries: Entries) {
+export function open<Entries extends v.ObjectEntries>(entries: Entries): Fields<Entries> {
   return record(entries, () => true, "");
 }
 
-function closed<Entries extends v.ObjectEntries>(entries: Entries) {
+function closed<Entries extends v.ObjectEntries>(entries: Entries): Fields<Entries> {
   return record(entries, () => false, "Remove it");
 }
 
