@@ -73,10 +73,7 @@ test(
     const faults = [
       [{ onEvent: 'if (events === 100) throw new Error("the 100th");' }, /mark crashed: the 100th/],
       [{ onEvent: "while (events === 5);" }, /mark crashed: .*endless loop/],
-      [
-        { onEvent: "hoard.push(new Array(1e5).fill(events));" },
-        /mark crashed: .*out of memory/,
-      ],
+      [{ onEvent: "hoard.push(new Array(1e5).fill(events));" }, /mark crashed: .*out of memory/],
       [
         { version: 2, more: 'migrate() { throw new Error("no way"); },' },
         /cannot be migrated to version 2: no way/,
