@@ -14,6 +14,8 @@ import { parseNetwork, renderNetwork } from "./network.ts";
 const CARD = `${BOOT_PARTITION}/readpoint`;
 /** The image's units read their settings from here. */
 const RUN = "run/readpoint-card";
+/** Stands for the board's name in a stored id, since the card may move to another. */
+const BOARD = "<board>";
 
 /** Takes each of tree, network and SSH keys from the card if it is good, or else as it last was. Returns the problems. */
 export async function applyCard(board: Board): Promise<string[]> {
@@ -65,11 +67,11 @@ async function goodTree(card: Files, last: Memory): Promise<Memory["tree"]> {
   const { variables } = tree;
   if (isDeepStrictEqual([files, variables], [last.tree?.files, last.tree?.variables])) return last.tree;
   const id = await checkCardTree(tree, deviceVariables(last));
-  return { id: id === last.identity.id ? undefined : id, files, variables };
+  return { id: id.replace(last.identity.id, BOARD), files, variables };
 }
 
 function idOf({ tree, identity }: Memory): string {
-  return tree?.id ?? identity.id;
+  return (tree?.id ?? BOARD).replace(BOARD, identity.id);
 }
 
 function put(root: string, path: string, text: string | undefined, mode = 0o600): void {

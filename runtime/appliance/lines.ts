@@ -31,11 +31,14 @@ function parseLines<Entry>(
 
 export function parseVariables(file: Written): Variables {
   const parse = (line: string) => {
-    const [, name, value = ""] = /^(?:export\s+)?([A-Za-z_]\w*)\s*=\s*(.*)$/.exec(line) ?? [];
-    if (name === undefined || /^[“”„‘’]/.test(value)) return undefined;
-    return [name, /^(["'])(.*)\1$/.exec(value)?.[2] ?? value] as const;
+    const [, name, value = ""] = /^(?:export\s+)?([A-Za-z_]\w*)\s*=(.*)$/.exec(line) ?? [];
+    const quoted = /^\s*(["'])(.*?)\1(?:\s+#.*)?$/.exec(value)?.[2];
+    if (name === undefined || (quoted === undefined && /^\s*["'“”„‘’]/.test(value))) return undefined;
+    return [name, quoted ?? value.replace(/\s#.*/, "").trim()] as const;
   };
-  return Object.fromEntries(parseLines(file, parse, "Write NAME=value, with straight quotes or none."));
+  return Object.fromEntries(
+    parseLines(file, parse, "Write NAME=value, with a pair of straight quotes or none."),
+  );
 }
 
 /** As systemd's `EnvironmentFile` reads them. */

@@ -14,8 +14,8 @@ const schema = v.object({
     token: v.string(),
     hostKey: v.optional(v.object({ secret: v.string(), public: v.string() })),
   }),
-  /** `id` is there if the tree has one of its own, and `files` are in base64. */
-  tree: v.optional(v.object({ id: v.optional(v.string()), files: texts, variables: texts })),
+  /** `files` are in base64. */
+  tree: v.optional(v.object({ id: v.string(), files: texts, variables: texts })),
   network: v.optional(v.string()),
   sshKeys: v.optional(v.array(v.string())),
 });

@@ -119,6 +119,13 @@ test("a flashed card's life", async (t) => {
     assert.match(await guest.shell("journalctl --unit readpoint --output cat"), /Watchdog timeout/);
   });
 
+  await step("the hub's unit starts too", async () => {
+    assert.equal(
+      await guest.shell("systemctl start readpoint-hub; systemctl is-active readpoint-hub"),
+      "active",
+    );
+  });
+
   await step(
     "a wrong tree is explained while the last good one runs, and a fixed address holds",
     async () => {

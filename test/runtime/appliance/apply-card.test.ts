@@ -165,6 +165,7 @@ test("SSH follows the keys, and a copied card makes new secrets", needs("ssh-key
   }
   board.write(SERIAL, "10000000fedcba98\0");
   await board.boot();
+  assert.equal(board.device("id"), "pi-10000000fedcba98");
   for (const [index, secret] of secrets().entries()) assert.notEqual(secret, first[index]);
 
   rmSync(board.path(`${CARD}/authorized_keys.txt`));

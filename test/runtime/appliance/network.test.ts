@@ -47,6 +47,12 @@ test("wrong values are refused by line, and a password is not shown", () => {
   }
 });
 
+test("a comment after a variable is not part of its value", () => {
+  const text = `A=1  # one\nB="2 # two" # "three"\nC= # none`;
+  assert.deepEqual(parseVariables({ name: "gateway.env", text }), { A: "1", B: "2 # two", C: "" });
+  assert.throws(() => parseVariables({ name: "gateway.env", text: 'A="1' }), /:1: .*pair of straight quotes/);
+});
+
 test("a variable's value stays text on its way to systemd", () => {
   const variables = parseVariables({ name: "gateway.env", text: `# a\nexport A = "x y"\nB=$1#\\"\`\nC=` });
   assert.equal(renderVariables(variables), `A="x y"\nB="\\$1#\\\\\\"\\\`"\nC=""\n`);
