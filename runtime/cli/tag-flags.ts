@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { BANKS, type Bank } from "../../drivers/tag-access.ts";
+import { wholeNumber } from "./commands/declare.ts";
 
 export interface TagFlags {
   tag?: string;
@@ -10,7 +11,7 @@ export interface TagFlags {
 }
 
 /** Adds the flags that name one tag, and a place in its memory. */
-export function withTagFlags(command: Command, wholeNumber: (text: string) => number): Command {
+export function withTagFlags(command: Command): Command {
   return command
     .option("--tag <epc>", "the tag's whole EPC, as hex or a tag URI")
     .addOption(new Option("--access-password <hex>", "the tag's, 8 digits").env("READPOINT_ACCESS_PASSWORD"))
