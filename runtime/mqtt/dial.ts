@@ -65,7 +65,8 @@ export const dial = fromCallback<{ type: "leave" }, Dial>(({ input, sendBack, re
   }
 
   async function open(): Promise<void> {
-    const { connect } = await import("mqtt");
+    // Bundled, a CommonJS package that is imported this way has only its default export.
+    const { connect } = (await import("mqtt")).default;
     if (stopped) return;
     const opening: Session = new Session(connect, clientOptions(input), {
       opened: host.guard(() => takeIntoUse(opening)),

@@ -1,0 +1,85 @@
+// How the source and the packages that it uses become dist/lib. Nothing is minified, so stack traces stay readable.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+
+const { version, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** Every gateway loads these, and from a bundle they take less memory and time than from node_modules. */
+const BUNDLED_DEPENDENCIES = ["xstate", "valibot", "mqtt", "cbor-x"];
+
+/** `build-console.mjs` bundles these. */
+const IN_THE_CONSOLE = ["node_modules/preact", "node_modules/uplot"];
+
+/** What the MQTT client loads at once but seldom needs is left to the installed copy, until it is called. */
+const DEFERRED_BY_MQTT = {
+  "./ws": `exports.streamBuilder = (...args) => require("mqtt/lib/connect/ws").streamBuilder(...args);`,
+  "./socks": `module.exports = (...args) => require("mqtt/lib/connect/socks").default(...args);`,
+  // For browsers only.
+  "worker-timers": "",
+};
+
+const leanMqtt = {
+  name: "lean-mqtt",
+  setup(build) {
+    build.onResolve({ filter: /^(\.\/ws|\.\/socks|worker-timers)$/ }, ({ path, importer }) =>
+      /node_modules[\\/]mqtt[\\/]/.test(importer) ? { path, namespace: "deferred" } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "deferred" }, ({ path }) => ({
+      contents: DEFERRED_BY_MQTT[path],
+    }));
+    build.onResolve({ filter: /./, namespace: "deferred" }, ({ path }) => ({ path, external: true }));
+    // A copy of Node's streams, for browsers.
+    build.onResolve({ filter: /^readable-stream$/ }, () => ({ path: "node:stream", external: true }));
+  },
+};
+
+/** Returns the files that went in. */
+async function bundle(outdir, entryPoints, external) {
+  const { metafile } = await build({
+    entryPoints,
+    outdir,
+    external,
+    bundle: true,
+    // Each dynamic import becomes a chunk, so a gateway loads only what its tree names.
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    // Unused parts can be left out of an ES module only.
+    mainFields: ["module", "main"],
+    // The bundled CommonJS packages call it.
+    banner: {
+      js: `import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);`,
+    },
+    plugins: [leanMqtt],
+    define: { READPOINT_VERSION: JSON.stringify(version) },
+    metafile: true,
+    logLevel: "warning",
+  });
+  return Object.keys(metafile.inputs);
+}
+
+function noticeOf(folder) {
+  const { name, version, license, author } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const texts = readdirSync(folder)
+    .filter((file) => /^(licen[cs]e|notice)/i.test(file))
+    .map((file) => readFileSync(join(folder, file), "utf8").trim());
+  const fallback = `By ${author?.name ?? author}. Its package holds no licence text.`;
+  return `==== ${name} ${version} (${license}) ====\n\n${texts.join("\n\n") || fallback}\n`;
+}
+
+export async function bundleAll(outdir) {
+  const installed = Object.keys(dependencies);
+  const unbundled = installed.filter((name) => !BUNDLED_DEPENDENCIES.includes(name));
+  const inputs = await Promise.all([
+    bundle(outdir, { readpoint: "runtime/cli/main.ts" }, unbundled),
+    // Apart, as it hands users' modules all of xstate and valibot, of which the command needs only some.
+    bundle(outdir, { worker: "runtime/workers/inside/worker.ts" }, unbundled),
+    // A program that imports the library shares the installed xstate and valibot with it.
+    bundle(outdir, { index: "runtime/index.ts", testing: "runtime/testing.ts" }, installed),
+  ]);
+  const folders = inputs.flat().flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []);
+  const notices = [...new Set([...folders, ...IN_THE_CONSOLE])].map(noticeOf).sort();
+  writeFileSync(join(outdir, "THIRD-PARTY-NOTICES.txt"), notices.join("\n"));
+}
