@@ -1,12 +1,13 @@
 import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import type { Table } from "../kit/storage.ts";
+import type { LatestRead } from "./latest-read.ts";
 
 /** A tag, or a tag at one reader or antenna, that is in view or on its way there. */
 export interface Member {
   readonly key: string;
-  /** The latest. */
-  read: Read;
+  /** That of the sighting that was last renewed. */
+  latest: LatestRead;
   /** Counts up to `minReads`. */
   reads: number;
   /** One for each reader that holds it. */
@@ -19,7 +20,7 @@ export interface Member {
 
 export interface Sighting {
   readonly member: Member;
-  read: Read;
+  readonly latest: LatestRead;
   /** The reader's cycle at that read. */
   cycle: number;
 }
@@ -52,8 +53,8 @@ export class Members {
     return this.#all.get(key);
   }
 
-  add(key: string, read: Read): Member {
-    const member = { key, read, reads: 0, sightings: [], firstView: undefined, storedReader: undefined };
+  add(key: string, latest: LatestRead): Member {
+    const member = { key, latest, reads: 0, sightings: [], firstView: undefined, storedReader: undefined };
     this.#all.set(key, member);
     return member;
   }
@@ -66,7 +67,7 @@ export class Members {
   admit(member: Member, row?: Read): void {
     member.firstView = this.#viewsTaken + 1;
     this.changed = true;
-    if (row && member.sightings.some(({ read }) => read.reader === row.reader))
+    if (row && member.sightings.some(({ latest }) => latest.reader === row.reader))
       member.storedReader = row.reader;
     else this.#store(member);
   }
@@ -82,8 +83,8 @@ export class Members {
     member.sightings.splice(member.sightings.indexOf(sighting), 1);
     const [other] = member.sightings;
     if (other) {
-      if (member.read === sighting.read) member.read = other.read;
-      if (member.storedReader === sighting.read.reader) this.#store(member);
+      if (member.latest === sighting.latest) member.latest = other.latest;
+      if (member.storedReader === sighting.latest.reader) this.#store(member);
       return;
     }
     this.#all.delete(member.key);
@@ -102,7 +103,7 @@ export class Members {
     this.#viewsTaken++;
     const reads: Read[] = [];
     for (const member of this.#all.values()) {
-      if (member.firstView !== undefined) reads.push(member.read);
+      if (member.firstView !== undefined) reads.push(member.latest.get());
     }
     return reads;
   }
@@ -110,7 +111,7 @@ export class Members {
   #store(member: Member): void {
     if (!this.#everStored) this.#meta.set("format", FORMAT);
     this.#everStored = true;
-    this.#rows.set(member.key, member.read);
-    member.storedReader = member.read.reader;
+    this.#rows.set(member.key, member.latest.get());
+    member.storedReader = member.latest.reader;
   }
 }

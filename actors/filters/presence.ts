@@ -1,6 +1,7 @@
 import type { Read, ReadsEvent } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import { type Grouping, keyOf } from "./keys.ts";
+import { LatestRead } from "./latest-read.ts";
 import { type Member, Members, type Sighting } from "./members.ts";
 import { type Entry, Recent } from "./recent.ts";
 import { silence } from "./silence.ts";
@@ -89,8 +90,8 @@ export class Presence {
     return [...this.#fields.values()].flatMap((field) =>
       [...field.lanes.values()]
         .flatMap((lane) => [...lane])
-        .map(({ at, value: { read, cycle, member } }) => ({
-          read,
+        .map(({ at, value: { latest, cycle, member } }) => ({
+          read: latest.get(),
           age: now - at,
           missed: field.cycle - cycle,
           reads: member.reads,
@@ -145,16 +146,17 @@ export class Presence {
     if (entry) {
       lane.touch(entry, now);
       entry.value.cycle = field.cycle;
-      entry.value.read = read;
-      entry.value.member.read = read;
+      entry.value.latest.set(read);
+      entry.value.member.latest = entry.value.latest;
       return entry.value;
     }
     const key = keyOf(read, this.#rules.by);
     let member = this.members.get(key);
     if (!member && this.members.size >= room) return undefined;
-    member ??= this.members.add(key, read);
-    const sighting = { member, read, cycle: field.cycle };
-    member.read = read;
+    const latest = new LatestRead(read);
+    member ??= this.members.add(key, latest);
+    const sighting = { member, latest, cycle: field.cycle };
+    member.latest = latest;
     member.sightings.push(sighting);
     lane.add(read.id, sighting, now);
     return sighting;

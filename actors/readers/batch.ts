@@ -1,15 +1,16 @@
-import { identify } from "../../drivers/epc/identify.ts";
+import { identityOf } from "../../drivers/epc/identify.ts";
 import type { Sighting } from "../../drivers/reader.ts";
 import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 
-const LARGEST_BATCH = 500;
+export const LARGEST_BATCH = 500;
 
 export function readOf(
   { hex, id, props, pc, antenna, rssi, count, tid, readerTime }: Sighting,
   reader: string,
 ): Read {
-  const read: Read = { hex, id: id ?? identify(hex, pc), reader };
+  const tag = id === undefined ? identityOf(hex, pc) : { hex, id };
+  const read: Read = { hex: tag.hex, id: tag.id, reader };
   if (antenna !== undefined) read.antenna = antenna;
   if (rssi !== undefined) read.rssi = rssi;
   if (count !== undefined) read.count = count;

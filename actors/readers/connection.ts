@@ -11,6 +11,8 @@ import type { ReaderSettings } from "./settings.ts";
 
 /** How long a sighting waits for others to share its event. */
 const COALESCE_MS = 5;
+/** An event costs more than ten reads, so a reader that never pauses sends one only this often. */
+const BUSY_PERIOD_MS = 20;
 /** This much noise in a row, with nothing understood in between, is a fault. */
 const GARBLED_AFTER = 5;
 
@@ -44,7 +46,8 @@ export class Connection {
   readonly #timers = new Set<Cancel>();
   #link: Link | undefined;
   #open = true;
-  #settling = false;
+  #cancelSettling: Cancel | undefined;
+  #lastBatchAt = Number.NEGATIVE_INFINITY;
   #noiseInARow = 0;
 
   constructor(
@@ -58,7 +61,10 @@ export class Connection {
     this.#host = host;
     this.#settings = settings;
     this.#tell = tell;
-    this.#batch = new Batch(host, onReads);
+    this.#batch = new Batch(host, (reads) => {
+      this.#lastBatchAt = host.clock.now();
+      onReads(reads);
+    });
     this.signs = new LifeSigns(settings.silentAfter);
   }
 
@@ -105,6 +111,7 @@ export class Connection {
   readonly close = (): void => {
     this.#open = false;
     this.#host.signal.removeEventListener("abort", this.close);
+    this.#cancelSettling?.();
     for (const cancel of this.#timers) cancel();
     this.#ending.abort(new Error("The link was closed."));
     this.#link?.close();
@@ -189,13 +196,16 @@ export class Connection {
   }
 
   #settleSoon(): void {
-    if (this.#settling) return;
-    this.#settling = true;
-    this.#clock.after(COALESCE_MS, () => {
-      this.#settling = false;
-      this.settle();
-    });
+    if (this.#cancelSettling || !this.#open) return;
+    const { clock } = this.#host;
+    const wait = Math.max(COALESCE_MS, Math.ceil(this.#lastBatchAt + BUSY_PERIOD_MS - clock.now()));
+    this.#cancelSettling = clock.after(wait, this.#onSettlingDue);
   }
+
+  readonly #onSettlingDue = (): void => {
+    this.#cancelSettling = undefined;
+    this.settle();
+  };
 
   /** A throw in a driver's callback crashes the actor, but the reads before it still get out. */
   #guard<Args extends unknown[]>(callback: (...args: Args) => unknown): (...args: Args) => void {

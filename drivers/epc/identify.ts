@@ -6,24 +6,34 @@ const GENERATION_SIZE = 16_384;
 /** A PC word counts at most 31 words. */
 const LONGEST_CACHED = 124;
 
+/** All the reads of a tag can share these two strings. */
+export interface Identity {
+  readonly hex: string;
+  readonly id: string;
+}
+
 // Two generations: what is still being read moves up to the young one, and the old one is dropped whole.
-let young = new Map<string, string>();
-let old = new Map<string, string>();
+let young = new Map<string, Identity>();
+let old = new Map<string, Identity>();
 
 /** The pure identity URI of an EPC (for a '+' scheme its Digital Link), or else its raw URI. Never throws. */
 export function identify(hex: string, pc?: number): string {
-  if (pc !== undefined && pc & TOGGLE_BIT) return rawUri(hex.toUpperCase(), pc & 0xff);
+  return identityOf(hex, pc).id;
+}
+
+export function identityOf(hex: string, pc?: number): Identity {
+  if (pc !== undefined && pc & TOGGLE_BIT) return { hex, id: rawUri(hex.toUpperCase(), pc & 0xff) };
   return young.get(hex) ?? remember(hex);
 }
 
-function remember(hex: string): string {
-  if (hex.length > LONGEST_CACHED) return idOf(hex);
+function remember(hex: string): Identity {
+  if (hex.length > LONGEST_CACHED) return { hex, id: idOf(hex) };
   // A slice of a string keeps all of that string alive, so the cache holds a copy.
   const key = Buffer.from(hex).toString();
-  const id = old.get(key) ?? idOf(key);
+  const identity = old.get(key) ?? { hex: key, id: idOf(key) };
   if (young.size >= GENERATION_SIZE) [old, young] = [young, new Map()];
-  young.set(key, id);
-  return id;
+  young.set(identity.hex, identity);
+  return identity;
 }
 
 function idOf(text: string): string {

@@ -27,6 +27,7 @@ program
   .command("run")
   .description("run a gateway")
   .argument("<tree>", "the tree file")
+  .hook("preAction", async () => (await import("./small-heap.ts")).keepHeapSmall())
   .action(lazily(() => import("./run.ts")));
 
 addGatewayCommands(program);

@@ -20,6 +20,21 @@ test("a sighting becomes a read with its identity, and without what the device l
   );
 });
 
+test("a reader that never pauses sends a batch every 20 ms, and after a pause within 5", async () => {
+  const { reader, device } = await scripted();
+  reader.take();
+  for (let ms = 0; ms < 65; ms++) {
+    device.see("AA");
+    await reader.advance(1);
+  }
+  const sizes = () => reader.take().map(({ reads }) => reads.length);
+  assert.deepEqual(sizes(), [5, 20, 20, 20]);
+  await reader.advance(15);
+  device.see("BB");
+  await reader.advance(5);
+  assert.deepEqual(sizes(), [1]);
+});
+
 test("a flood is cut into bounded batches, with none lost or out of order", async () => {
   const { reader, device } = await scripted();
   const tags = Array.from({ length: 1201 }, (_, index) => String(index).padStart(4, "0"));
