@@ -1,5 +1,5 @@
 // The hub's targets, on both databases. docs/scaling.md gives the method. Exits 1 on a miss.
-// Usage: node --import tsx test/bench/hub.ts [--quick] [--only sqlite|postgres]
+// Usage: npm run bench -- hub [--quick] [--only sqlite|postgres]
 import assert from "node:assert/strict";
 import { parseArgs } from "node:util";
 import { startCluster } from "../support/postgres.ts";

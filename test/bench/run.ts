@@ -9,7 +9,7 @@ import { table, tenths, whole } from "./rig/table.ts";
 
 const PARTS = ["dock", "latency", "start", "scale", "sync"];
 /** Programs of their own, which run only when named, and get the arguments that follow. */
-const EXTRAS = ["hub", "swap-pause", "code-swaps"];
+const EXTRAS = ["hub", "information", "swap-pause", "code-swaps"];
 const USAGE = `Usage: npm run bench -- [${PARTS.join("] [")}] [--seconds 20] [--no-node-red]
        npm run bench -- ${EXTRAS.join(" | ")}`;
 
