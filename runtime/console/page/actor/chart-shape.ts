@@ -16,12 +16,12 @@ export function causeOf({ event, delay, guard }: ChartTransition): string {
   return `after ${delay}${typeof delay === "number" ? " ms" : ""}`;
 }
 
-/** Between states that lie apart. What stays in a state, or goes to a part of it, is only listed. */
+/** What stays in its state, goes to one around it, or holds for the whole machine is only listed. */
 export function arrowsOf({ transitions }: Statechart): Arrow[] {
   const arrows = new Map<string, Arrow>();
   for (const transition of transitions) {
     const { from } = transition;
-    for (const to of transition.to.filter((target) => !holds(from, target) && !holds(target, from))) {
+    for (const to of transition.to.filter((target) => from !== "" && !holds(target, from))) {
       const key = JSON.stringify([from, to]);
       const causes = new Set(arrows.get(key)?.causes).add(causeOf(transition));
       arrows.set(key, { from, to, causes: [...causes] });

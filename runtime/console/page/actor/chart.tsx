@@ -4,7 +4,7 @@ import { Arrowheads } from "../kit/arrowheads.tsx";
 import { Table } from "../kit/layout.tsx";
 import { centreOf, type Measured, useMeasured } from "../kit/measure.ts";
 import { Empty } from "../kit/notice.tsx";
-import { arrowsOf, causeOf, holds, rowsOf } from "./chart-shape.ts";
+import { type Arrow, arrowsOf, causeOf, holds, rowsOf } from "./chart-shape.ts";
 import { placeLabel, routeArrow } from "./route-arrow.ts";
 
 /** The machine, drawn. The arrows out of the current or chosen state are lit, labelled and listed. */
@@ -15,6 +15,8 @@ export function Chart({ chart }: { chart: Statechart }) {
   if (!machine || chart.states.length === 1) return <Empty>Its machine has no states to show now.</Empty>;
   const focus = chosen === undefined ? chart.active : [chosen];
   const inFocus = (state: string) => focus.some((id) => holds(state, id));
+  // A state may lead to a dozen of its own parts. They light up only when it is chosen itself.
+  const isLit: ArrowsProps["isLit"] = ({ from, to }) => (holds(from, to) ? from === chosen : inFocus(from));
   const waysOut = chart.transitions.filter(({ from }) => inFocus(from));
 
   return (
@@ -26,7 +28,7 @@ export function Chart({ chart }: { chart: Statechart }) {
           chosen={chosen}
           onChoose={(id) => choose(id === chosen ? undefined : id)}
         />
-        <Arrows chart={chart} measured={measured} isLit={inFocus} />
+        <Arrows chart={chart} measured={measured} isLit={isLit} />
       </div>
       {waysOut.length > 0 && (
         <details>
@@ -93,7 +95,7 @@ function Inside({ state: parent, ...shared }: InsideProps) {
 interface ArrowsProps {
   chart: Statechart;
   measured: Measured;
-  isLit(from: string): boolean;
+  isLit(arrow: Pick<Arrow, "from" | "to">): boolean;
 }
 
 function Arrows({ chart, measured, isLit }: ArrowsProps) {
@@ -103,7 +105,9 @@ function Arrows({ chart, measured, isLit }: ArrowsProps) {
   const curves = useMemo(
     () =>
       arrowsOf(chart).flatMap((arrow) => {
-        const [from, to] = [boxes.get(arrow.from), boxes.get(arrow.to)];
+        // An arrow from a state to a part of it starts at the state's name.
+        const from = boxes.get(holds(arrow.from, arrow.to) ? `${arrow.from} name` : arrow.from);
+        const to = boxes.get(arrow.to);
         if (!from || !to) return [];
         const points = routeArrow(from, to, taken, width);
         const d = points
@@ -113,7 +117,7 @@ function Arrows({ chart, measured, isLit }: ArrowsProps) {
       }),
     [measured],
   );
-  const lit = curves.filter(({ from }) => isLit(from));
+  const lit = curves.filter(isLit);
   const labels = lit.flatMap(({ causes: [first, ...more], points }) => {
     const text = more.length > 0 ? `${first} +${more.length}` : `${first}`;
     const box = placeLabel(text, points, taken, width);
@@ -125,7 +129,7 @@ function Arrows({ chart, measured, isLit }: ArrowsProps) {
     <svg class="lines" aria-hidden="true">
       <Arrowheads />
       {[...curves.filter((curve) => !lit.includes(curve)), ...lit].map(({ from, to, d }) => (
-        <path key={`${from} ${to}`} class={isLit(from) ? "wire lit" : "wire"} d={d} />
+        <path key={`${from} ${to}`} class={isLit({ from, to }) ? "wire lit" : "wire"} d={d} />
       ))}
       {labels.map(({ text, x, y }) => (
         <text key={`${x} ${y}`} class="lit" x={x} y={y + 4}>

@@ -1,4 +1,5 @@
-import { actorsIn, sourceOf } from "../edit/outline.ts";
+import { isMap } from "yaml";
+import { actorsIn, entriesOf, sourceOf, textOf } from "../edit/outline.ts";
 import type { Revision } from "../edit/revision.ts";
 import { call } from "../kit/api.ts";
 import { Panel } from "../kit/layout.tsx";
@@ -13,7 +14,9 @@ export function Settings({ actor, revision }: { actor: string; revision?: string
     async load() {
       const { text } = await call<Revision>("api/revision");
       const found = actorsIn(text)?.find(({ name }) => name === actor);
-      return found ? sourceOf(text, found.node) : "";
+      if (!isMap(found?.node) || !found.node.flow) return sourceOf(text, found?.node);
+      const lines = entriesOf(found.node).map(({ key, value }) => `${textOf(key)}: ${sourceOf(text, value)}`);
+      return lines.join("\n");
     },
   });
   return (

@@ -1,6 +1,7 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import type { History } from "../../../revisions/model.ts";
 import { call } from "../kit/api.ts";
+import { Button } from "../kit/form.tsx";
 import { Heading } from "../kit/layout.tsx";
 import { Loaded } from "../kit/notice.tsx";
 import { type Polled, usePoll } from "../kit/poll.ts";
@@ -8,7 +9,7 @@ import type { PageProps } from "../pages.ts";
 import { Attempts, Outcome } from "./attempts.tsx";
 import { Forms } from "./forms.tsx";
 import { Review } from "./review.tsx";
-import { type Revision, useDraft, useVerdict } from "./revision.ts";
+import { type Draft, type Revision, useDraft, useVerdict } from "./revision.ts";
 import { YamlEditor } from "./yaml-editor.tsx";
 
 export function EditPage({ subject }: PageProps) {
@@ -48,19 +49,25 @@ function Editor({ history, asYaml, actor }: EditorProps) {
   });
   const [draft, setDraft] = useDraft();
   const verdict = useVerdict(draft, running.id);
-  /** The attempt that this page began. */
-  const [followed, follow] = useState<string>();
+  /** The attempt that this page began, and the draft that went into it. */
+  const [followed, follow] = useState<{ id: string; applied?: Draft }>();
+  const review = useRef<HTMLDivElement>(null);
   const problems = verdict.preview?.problems ?? [];
-  const attempt = running.state === "idle" ? attempts.find(({ id }) => id === followed) : attempts[0];
+  const attempt = running.state === "idle" ? attempts.find(({ id }) => id === followed?.id) : attempts[0];
 
   function began(id: string): void {
-    follow(id);
+    follow({ id, applied: draft });
     history.refresh();
   }
 
   return (
     <>
       {attempt && <Outcome attempt={attempt} />}
+      {attempt?.state === "rolledBack" && followed?.applied && !draft && (
+        <div class="tools">
+          <Button onClick={() => setDraft(followed.applied)}>Take up that edit again</Button>
+        </div>
+      )}
       <div class="split wide-side">
         <div class="stack">
           <Loaded from={{ ...revision, data: draft?.base ?? revision.data }} what="the revision">
@@ -77,8 +84,15 @@ function Editor({ history, asYaml, actor }: EditorProps) {
               );
             }}
           </Loaded>
+          {draft && (
+            <div class="to-review">
+              <Button primary onClick={() => review.current?.scrollIntoView()}>
+                See the changes
+              </Button>
+            </div>
+          )}
         </div>
-        <div class="stack">
+        <div class="stack sticky" ref={review}>
           <Review draft={draft} verdict={verdict} running={running} onDraft={setDraft} onAttempt={began} />
           <Attempts history={history.data} onAttempt={began} />
         </div>

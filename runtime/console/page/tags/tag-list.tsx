@@ -26,6 +26,7 @@ export function TagList({ rows, tally, chosen }: { rows: Row[]; tally: Tally; ch
         <span>Reader, antenna</span>
         <span>Reads</span>
         <span>RSSI</span>
+        <span>Last {KEPT_SECONDS} s</span>
       </div>
       <div class="scroller" ref={scroller} onScroll={note}>
         <div style={{ height: `${rows.length * ROW_PIXELS}px`, paddingTop: `${first * ROW_PIXELS}px` }}>

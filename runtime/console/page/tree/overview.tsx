@@ -65,8 +65,8 @@ export function Overview({ actors, health, linkOf }: OverviewProps) {
   );
 }
 
-function below({ rows }: Branch): Actor[] {
-  return rows.flat().flatMap((child) => [child.actor, ...below(child)]);
+function below({ flows }: Branch): Actor[] {
+  return flows.flat(2).flatMap((child) => [child.actor, ...below(child)]);
 }
 
 function Vitals({ health, reads }: { health: Health; reads: boolean }) {

@@ -55,19 +55,23 @@ export function Picture({ top, wires, ...drawing }: Drawing & { top: Branch; wir
   );
 }
 
-function Limb({ branch: { actor, rows }, ...drawing }: Drawing & { branch: Branch }) {
-  if (actor.kind !== "supervisor" && rows.length === 0) return <Card actor={actor} {...drawing} />;
+function Limb({ branch: { actor, flows }, ...drawing }: Drawing & { branch: Branch }) {
+  if (actor.kind !== "supervisor" && flows.length === 0) return <Card actor={actor} {...drawing} />;
   return (
     <div class={`supervisor ${toneOf(actor)}`}>
       <a class="tab" href={drawing.linkOf?.(actor.name)} data-box={actor.name}>
         <b>{actor.name}</b> {words(actor.state)}
         {actor.restarts > 0 && `, ${counted(actor.restarts, "restart")}`}
       </a>
-      {rows.length === 0 && <span class="note">No actors yet</span>}
-      {rows.map((row, depth) => (
-        <div class="rank" key={depth}>
-          {row.map((child) => (
-            <Limb key={child.actor.name} branch={child} {...drawing} />
+      {flows.length === 0 && <span class="note">No actors yet</span>}
+      {flows.map((rows) => (
+        <div class="flow" key={rows[0]?.[0]?.actor.name}>
+          {rows.map((row, depth) => (
+            <div class="rank" key={depth}>
+              {row.map((child) => (
+                <Limb key={child.actor.name} branch={child} {...drawing} />
+              ))}
+            </div>
           ))}
         </div>
       ))}

@@ -8,9 +8,12 @@ export interface Wire {
 
 export interface Branch {
   actor: Actor;
-  /** Its children. Each is in a row below those that feed it. */
-  rows: Branch[][];
+  /** Its children. No wire joins one flow to another. */
+  flows: Flow[];
 }
+
+/** Rows of actors, each below those that feed it. */
+export type Flow = Branch[][];
 
 export interface Shape {
   tops: Branch[];
@@ -41,12 +44,13 @@ export function shapeOf(actors: readonly Actor[]): Shape {
 
   function branchOf(actor: Actor): Branch {
     const children = actors.filter(({ parent }) => parent === actor.name);
-    if (children.length === 0) return { actor, rows: [] };
+    if (children.length === 0) return { actor, flows: [] };
     const holder = (name: string) => lineages.get(name)?.find(({ parent }) => parent === actor.name);
     const links = wires.map(({ from, to }) => [holder(from), holder(to)] as const);
     const feedersOf = (child: Actor) =>
       links.flatMap(([from, to]) => (from && to === child && from !== child ? [from] : []));
-    return { actor, rows: inRows(children, feedersOf).map((row) => row.map(branchOf)) };
+    const flows = inFlows(children, feedersOf).map((flow) => inRows(flow, feedersOf));
+    return { actor, flows: flows.map((rows) => rows.map((row) => row.map(branchOf))) };
   }
 
   const tops = actors.filter(({ parent }) => parent === null || !byName.has(parent));
@@ -59,6 +63,15 @@ function lineageOf(actor: Actor, byName: ReadonlyMap<string, Actor>): Actor[] {
   let next: Actor | undefined = actor;
   for (; next && !lineage.has(next); next = byName.get(next.parent ?? "")) lineage.add(next);
   return [...lineage];
+}
+
+function inFlows<Item>(items: Item[], feedersOf: (item: Item) => Item[]): Item[][] {
+  const flowOf = new Map(items.map((item) => [item, new Set([item])]));
+  for (const item of items) {
+    const joined = new Set([item, ...feedersOf(item)].flatMap((each) => [...(flowOf.get(each) ?? [])]));
+    for (const member of joined) flowOf.set(member, joined);
+  }
+  return [...new Set(flowOf.values())].map((flow) => items.filter((item) => flow.has(item)));
 }
 
 function inRows<Item>(items: Item[], feedersOf: (item: Item) => Item[]): Item[][] {
