@@ -101,11 +101,13 @@ function Counters({
   actor: ActorStatus;
   pulse: Pulse;
 }) {
+  // A gauge such as `oldestQueuedAt` holds a time, which makes no plot.
+  const levels = Object.entries(gauges).filter(([gauge]) => !gauge.endsWith("At"));
   return (
     <Panel title="Counters">
       {Object.keys({ ...counters, ...gauges }).length === 0 && <Empty>It has counted nothing yet.</Empty>}
       <div class="plots">
-        {Object.entries(gauges).map(([gauge, value]) => (
+        {levels.map(([gauge, value]) => (
           <Plot
             key={gauge}
             title={words(gauge)}

@@ -1,4 +1,4 @@
-import { useMemo } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import type { Health } from "../../../../actors/kit/reports.ts";
 import { Arrowheads } from "../kit/arrowheads.tsx";
 import { counted, figure, words } from "../kit/format.ts";
@@ -28,10 +28,22 @@ export function Picture({ top, wires, ...drawing }: Drawing & { top: Branch; wir
         : [];
     });
   }, [boxes, JSON.stringify(wires)]);
+  // Wires share stretches. Pointing at a card, or tabbing to it, tells its own from the rest.
+  const [pointedAt, setPointedAt] = useState<string>();
+  const note = ({ target }: Event) =>
+    setPointedAt((target as Element).closest<HTMLElement>(".card")?.dataset.box);
+  const forget = () => setPointedAt(undefined);
   const senders = new Map(routes.map(({ from, start }) => [from, start]));
 
   return (
-    <div class="drawing tree" ref={frame}>
+    <div
+      class="drawing tree"
+      ref={frame}
+      onPointerOver={note}
+      onFocusIn={note}
+      onPointerLeave={forget}
+      onFocusOut={forget}
+    >
       <Limb branch={top} {...drawing} />
       <svg class="lines" aria-hidden="true">
         <Arrowheads />
@@ -42,6 +54,7 @@ export function Picture({ top, wires, ...drawing }: Drawing & { top: Branch; wir
               key={`${from} ${to}`}
               data-wire={`${from} ${to}`}
               class={rateOf(from) ? "wire lit" : "wire"}
+              opacity={[undefined, from, to].includes(pointedAt) ? 1 : 0.15}
               d={d}
             />
           ))}

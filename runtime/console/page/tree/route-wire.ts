@@ -11,7 +11,9 @@ export function routeWire(from: Box, to: Box, obstacles: readonly Box[], lane: n
   const start = { x: centreOf(from).x, y: from.bottom };
   const end = { x: centreOf(to).x, y: to.top - 1 };
   const leave = start.y + STEM;
-  const arrive = end.y - APPROACH - 5 * (lane % 2);
+  // A supervisor's name stands just above its first row, and the last run passes over it.
+  const name = obstacles.find((box) => overlap(box, { ...to, top: end.y - STEM, bottom: end.y - 1 }));
+  const arrive = (name?.top ?? end.y) - APPROACH - 5 * (lane % 2);
   const [top, bottom] = [Math.min(leave, arrive), Math.max(leave, arrive)];
   const between = obstacles.filter((box) => box.bottom > top && box.top < bottom);
   const isFree = (x: number) =>
