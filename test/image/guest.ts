@@ -54,7 +54,7 @@ export async function powerOn(t, machine, card, { forwards = {}, address = LEASE
     ),
   ];
   const logging =
-    "console=ttyAMA0 printk.devkmsg=on systemd.journald.forward_to_kmsg systemd.journald.max_level_kmsg=info";
+    "console=ttyAMA0 printk.devkmsg=on systemd.journald.forward_to_kmsg systemd.journald.max_level_kmsg=info systemd.show_status=no";
   const qemu = start(t, "qemu-system-aarch64", [
     ...args,
     ...["-display", "none", "-monitor", "none", "-no-reboot", "-netdev", network.join(",")],
