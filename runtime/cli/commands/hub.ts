@@ -6,7 +6,11 @@ export function addHubCommands(program: Command): void {
   program
     .command("hub")
     .description("run the hub, which stores what gateways send and answers EPCIS queries")
-    .option("--config <file>", "a settings file, for tokens, TLS and logins; flags go before it")
+    .addOption(
+      new Option("--config <file>", "a settings file, for tokens, TLS and logins; flags win over it").env(
+        "READPOINT_CONFIG",
+      ),
+    )
     .option("--listen <address>", "where HTTP listens (default: 127.0.0.1:8090)")
     .option("--data <folder>", "where events are stored (default: hub-data)")
     .option("--broker <address>", "where the embedded broker listens (default: 127.0.0.1:1883)")
