@@ -7,7 +7,7 @@ import { freePort, scratch } from "./scratch.ts";
 import { until } from "./wait.ts";
 
 /** `kill()` is `kill -9` unless given a signal, and `start()` brings it back on the same port and data. */
-async function service(t, args, url, options) {
+export async function service(t, args, url, options) {
   const self = {
     url,
     run: undefined,
@@ -51,9 +51,8 @@ export async function gateway(t, yaml, { id = "dock-1", folder = scratch(), file
 }
 
 /** With its own broker, unless `args` say otherwise. */
-export async function hub(t, args) {
+export async function hub(t, args, data = scratch()) {
   const [port, brokerPort] = [await freePort(), await freePort()];
-  const data = scratch();
   const db = await databaseUrl(t, data);
   const where = ["--listen", `127.0.0.1:${port}`, "--data", data, ...(db ? ["--db", db] : [])];
   const url = `http://127.0.0.1:${port}`;

@@ -62,7 +62,7 @@ const machine = setup({
 }).createMachine({
   id: "fleet",
   context({ input: { host } }) {
-    const memos = host.table<Memo>("gateways");
+    const memos = host.table<Memo>("gateways-1");
     return { host, memos, roll: new Roll(memos.entries()) };
   },
   entry: "open",
