@@ -1,4 +1,4 @@
-// How the source and the packages that it uses become dist/lib. Nothing is minified, so stack traces stay readable.
+// How the source and the packages that it uses become dist/lib.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -46,6 +46,9 @@ async function bundle(outdir, entryPoints, external) {
     format: "esm",
     platform: "node",
     target: "node20",
+    // V8 keeps the text of all that it loads. Names stay as they are, so stack traces can still be read.
+    minifyWhitespace: true,
+    lineLimit: 120,
     // Unused parts can be left out of an ES module only.
     mainFields: ["module", "main"],
     // The bundled CommonJS packages call it.

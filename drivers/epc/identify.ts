@@ -12,7 +12,7 @@ export interface Identity {
   readonly id: string;
 }
 
-// Two generations: what is still being read moves up to the young one, and the old one is dropped whole.
+// Two generations, of which the old one is dropped whole. A hit changes nothing, so tags that stay cause no garbage.
 let young = new Map<string, Identity>();
 let old = new Map<string, Identity>();
 
@@ -23,16 +23,16 @@ export function identify(hex: string, pc?: number): string {
 
 export function identityOf(hex: string, pc?: number): Identity {
   if (pc !== undefined && pc & TOGGLE_BIT) return { hex, id: rawUri(hex.toUpperCase(), pc & 0xff) };
-  return young.get(hex) ?? remember(hex);
+  return young.get(hex) ?? old.get(hex) ?? remember(hex);
 }
 
 function remember(hex: string): Identity {
   if (hex.length > LONGEST_CACHED) return { hex, id: idOf(hex) };
   // A slice of a string keeps all of that string alive, so the cache holds a copy.
   const key = Buffer.from(hex).toString();
-  const identity = old.get(key) ?? { hex: key, id: idOf(key) };
+  const identity = { hex: key, id: idOf(key) };
   if (young.size >= GENERATION_SIZE) [old, young] = [young, new Map()];
-  young.set(identity.hex, identity);
+  young.set(key, identity);
   return identity;
 }
 

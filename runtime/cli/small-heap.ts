@@ -8,8 +8,8 @@ const FLAGS = [
   "--no-parallel-scavenge",
   // The old generation is compacted, and may then grow by about 8 MiB, not fourfold.
   "--optimize-for-size",
-  // Its next collection begins at half of that.
-  "--incremental-marking-hard-trigger=50",
+  // Its next collection begins at two fifths of that.
+  "--incremental-marking-hard-trigger=40",
 ];
 
 /**
