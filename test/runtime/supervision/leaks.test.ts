@@ -35,6 +35,8 @@ test("1,000 crashes of a reader leak no descriptor or timer", onLinux, async (t)
 
   // The stop only ends the last incarnation: what an earlier one leaked would still be there.
   await r.runtime.stop();
-  await until("descriptors to close", () => descriptors() <= before.descriptors, 5000);
+  await until("descriptors to close", () => descriptors() <= before.descriptors);
+  // Out of the callback of the wait's own timer, which counts as active until it returns.
+  await new Promise(setImmediate);
   assert.equal(timers(), before.timers);
 });

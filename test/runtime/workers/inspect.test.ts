@@ -23,7 +23,8 @@ const PICKY = {
 
 test("one worker checks all the modules of a tree, and none of their code runs here", async (t) => {
   let workers = 0;
-  const count = () => workers++;
+  // On Node 24, tsx starts a worker too. Only ours are watched for their exit.
+  const count = (worker) => worker.listenerCount("exit") > 0 && workers++;
   process.on("worker", count);
   t.after(() => process.off("worker", count));
   const text = withActors(
