@@ -11,6 +11,8 @@ import { whole } from "../rig/table.ts";
 
 /** Prime, so that the new tags fall at every point between two bursts. */
 const EVERY_MS = 37;
+/** Asked any faster, the hub would spend its time on the questions. */
+const BETWEEN_QUERIES_MS = 30;
 const FIRST_SERIAL = 1_000_000;
 
 async function follow(serial, { readers, hub }, sink) {
@@ -18,7 +20,10 @@ async function follow(serial, { readers, hub }, sink) {
   const sentAt = performance.now();
   readers[serial % readers.length].send(reportOf(serial));
   await until(`${id} to reach the connector`, () => sink.arrivals.has(hex));
-  await until(`${id} to be in the hub`, async () => (await hub.events(`MATCH_epc=${id}`)).length > 0);
+  await until(`${id} to be in the hub`, async () => {
+    await pause(BETWEEN_QUERIES_MS);
+    return (await hub.events(`MATCH_epc=${id}`)).length > 0;
+  });
   return { connector: sink.arrivals.get(hex) - sentAt, hub: performance.now() - sentAt };
 }
 

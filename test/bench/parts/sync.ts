@@ -6,7 +6,7 @@ import { hub as startHub } from "../../support/services.ts";
 import { until } from "../../support/wait.ts";
 import { gateway } from "../rig/contenders.ts";
 import { DOCK, listen, reportOf } from "../rig/load.ts";
-import { residentMiB } from "../rig/meter.ts";
+import { cpuMicros, residentMiB } from "../rig/meter.ts";
 import { scoped } from "../rig/scope.ts";
 import { prepare } from "../rig/steady.ts";
 import { tenths, whole } from "../rig/table.ts";
@@ -73,6 +73,8 @@ export default function sync(bench) {
     gate.open = true;
     await until("the gateway to connect", () => gate.bytes > 0);
     const began = performance.now();
+    const cpu = () => [pid, hub.run.child.pid].map(cpuMicros);
+    const cpuBefore = cpu();
     const samples = [];
     for (let left = BACKLOG; left > 0; left = await backlog()) {
       assert.ok(performance.now() - began < 300_000, `${left} events were never delivered`);
@@ -80,6 +82,7 @@ export default function sync(bench) {
       await pause(SAMPLE_MS);
     }
     const rate = (BACKLOG * 1000) / (performance.now() - began);
+    const [ours, hubs] = cpu().map((micros, n) => whole((micros - cpuBefore[n]) / BACKLOG));
     const drainedBytes = gate.bytes;
     const events = await hub.events();
     assert.equal(new Set(events.map(({ epcList }) => epcList[0])).size, BACKLOG);
@@ -89,7 +92,7 @@ export default function sync(bench) {
     const [early, all] = [peak(samples.filter(({ left }) => left > BACKLOG * 0.75)), peak(samples)];
     bench.judge(`Draining ${whole(BACKLOG)} events`, {
       target: "5,000 a second",
-      measured: `${whole(rate)} a second`,
+      measured: `${whole(rate)} a second; ${ours} µs of CPU each, and ${hubs} in the hub`,
       met: rate >= 5000,
     });
     bench.judge("RSS while draining, after the first quarter", {
