@@ -1,9 +1,8 @@
 // The flags of the commands that change which revision a gateway runs. `main.ts` loads this file each time.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { parseDuration } from "../../actors/kit/settings.ts";
-import { messageOf } from "../../drivers/errors.ts";
 import { DEFAULT_PROBATION, LONGEST_PROBATION } from "../revisions/model.ts";
 import { type BrokerFlags, keyOption, withBrokerFlags } from "./broker-flags.ts";
+import { duration } from "./commands/declare.ts";
 
 export interface ChangeFlags extends BrokerFlags {
   to: string[];
@@ -12,14 +11,6 @@ export interface ChangeFlags extends BrokerFlags {
   probation: number;
   wait?: number;
   json?: boolean;
-}
-
-function duration(text: string): number {
-  try {
-    return parseDuration(text);
-  } catch (error) {
-    throw new InvalidArgumentError(messageOf(error));
-  }
 }
 
 function probation(text: string): number {

@@ -1,4 +1,6 @@
 import { dirname } from "node:path";
+import type { ECSpec } from "../../actors/ale/model.ts";
+import type { Findings } from "../../actors/ale/spec/problems.ts";
 import { attempt } from "../../drivers/epc/invalid.ts";
 import { decodeText, readLimited } from "../../drivers/text.ts";
 import { formatProblem, type Problem, TreeError } from "../definitions/problems.ts";
@@ -16,9 +18,7 @@ export default async function check(file: string, options: { json?: boolean }): 
   // Read once, since it may be a pipe.
   const bytes = attempt(() => readLimited(file, LIMITS.bytes));
   try {
-    const { sentence, facts, warnings } = await (bytes && isXml(bytes)
-      ? checkSpec(file, bytes)
-      : checkTree(file, bytes));
+    const { sentence, facts, warnings } = await judge(file, bytes);
     for (const warning of warnings ?? []) console.error(`warning: ${formatProblem(warning)}`);
     console.log(
       options.json
@@ -32,6 +32,29 @@ export default async function check(file: string, options: { json?: boolean }): 
   }
 }
 
+async function judge(file: string, bytes: Buffer | undefined): Promise<Verdict> {
+  if (bytes && isXml(bytes)) {
+    const { checkSpecFile } = await import("../../actors/ale/xml/check.ts");
+    return judgeSpec(file, checkSpecFile(bytes, file));
+  }
+  const text = bytes && attempt(() => decodeText(bytes, file));
+  const spec = text && jsonSpec(text);
+  if (!spec) return judgeTree(file, text);
+  const { checkSpecJson } = await import("../../actors/ale/spec/check.ts");
+  return judgeSpec(file, checkSpecJson(spec));
+}
+
+/** A tree file may be JSON too, but has none of a spec's keys at its top. */
+function jsonSpec(text: string): object | undefined {
+  try {
+    const value = JSON.parse(text);
+    const isSpec = ["logicalReaders", "boundarySpec", "reportSpecs"].some((key) => key in value);
+    return isSpec && !("actors" in value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** It starts with "<", after any byte-order mark and blanks, in UTF-8 or UTF-16. YAML's own "<<" is no tag. */
 function isXml(bytes: Buffer): boolean {
   return /^[\xEF\xBB\xBF\xFE\xFF\s]*<(?!<)/.test(bytes.toString("latin1").replaceAll("\0", ""));
@@ -39,17 +62,14 @@ function isXml(bytes: Buffer): boolean {
 
 const counted = (count: number, thing: string) => `${count} ${thing}${count === 1 ? "" : "s"}`;
 
-async function checkTree(file: string, bytes: Buffer | undefined): Promise<Verdict> {
-  const text = bytes && attempt(() => decodeText(bytes, file));
+async function judgeTree(file: string, text: string | undefined): Promise<Verdict> {
   // Of a file that cannot be read, `loadTree` says why.
   const tree = await (text === undefined ? loadTree(file) : parseTree(text, file, dirname(file)));
   const actors = tree.root.children.flatMap(flatten).length;
   return { sentence: `gateway ${tree.id}, ${counted(actors, "actor")}`, facts: { id: tree.id, actors } };
 }
 
-async function checkSpec(file: string, bytes: Buffer): Promise<Verdict> {
-  const { checkSpecFile } = await import("../../actors/ale/xml/check.ts");
-  const { spec, ...found } = checkSpecFile(bytes, file);
+function judgeSpec(file: string, { spec, ...found }: Findings & { spec?: ECSpec }): Verdict {
   const placed = (list: typeof found.problems) =>
     list.map(({ line = 1, path, message }) => ({ file, line, column: 1, path, message }));
   if (!spec || found.problems.length > 0) throw new TreeError(placed(found.problems));

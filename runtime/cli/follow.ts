@@ -1,6 +1,5 @@
 // Keeps a tail or a trace open, over HTTP or through a broker, until it is interrupted or its time is up.
 import { randomBytes } from "node:crypto";
-import { parseDuration } from "../../actors/kit/settings.ts";
 import { ReadpointError } from "../../drivers/errors.ts";
 import { either } from "../../drivers/suggest.ts";
 import { Client } from "../client/client.ts";
@@ -10,7 +9,8 @@ import type { GatewayFlags } from "./gateway-flags.ts";
 import { interruption } from "./terminal.ts";
 
 export interface FollowFlags extends GatewayFlags {
-  for?: string;
+  /** In milliseconds. */
+  for?: number;
 }
 
 export interface Subject<Item> {
@@ -26,7 +26,7 @@ const GOODBYE_MS = 1000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export async function follow<Item>(flags: FollowFlags, subject: Subject<Item>): Promise<void> {
-  const duration = flags.for === undefined ? undefined : Math.min(parseDuration(flags.for), LONGEST_TIMER_MS);
+  const duration = flags.for === undefined ? undefined : Math.min(flags.for, LONGEST_TIMER_MS);
   const end = new AbortController();
   interruption().addEventListener("abort", () => end.abort());
   let isOpen = false;

@@ -1,4 +1,5 @@
 import * as fs from "node:fs";
+import type { Command } from "commander";
 import {
   formatLogins,
   hashOf,
@@ -20,12 +21,14 @@ export default async function logins(
   action: "add" | "remove" | "list",
   name: string | undefined,
   flags: Flags,
+  command: Command,
 ): Promise<void> {
   if (action === "list") return list(flags);
-  if (name === undefined || !LOGIN_NAME.test(name)) {
+  if (name === undefined) command.error(`error: name the login to ${action}`);
+  if (!LOGIN_NAME.test(name)) {
     throw new ReadpointError(
       "invalid",
-      `${quote(name ?? "")} is no name for a login. Give a gateway's id or an operator's name: up to 64 letters, digits, dots, dashes and underscores.`,
+      `${quote(name)} is no name for a login. Give a gateway's id or an operator's name: up to 64 letters, digits, dots, dashes and underscores.`,
     );
   }
   return action === "add" ? add(name, flags) : remove(name, flags);

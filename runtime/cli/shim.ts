@@ -65,7 +65,7 @@ export default async function shim(driver: string, options: Options, caller: Cal
 
 function placeOf({ pty, listen }: Options): Place {
   if (pty !== undefined) return pty === true ? { on: "pty" } : { on: "pty", path: pty };
-  return listen === undefined ? {} : parseListen(listen.replace(/^tcp:\/\//i, ""));
+  return listen === undefined ? {} : parseListen(listen);
 }
 
 async function loadCues(driver: string, path: string, flags: LineFlags): Promise<Cue[]> {

@@ -6,7 +6,7 @@ export function addGatewayCommands(program: Command): void {
   program
     .command("check")
     .description("list every problem in a tree file or an ECSpec, without running it")
-    .argument("<file>", "the tree file, or an ECSpec in XML")
+    .argument("<file>", "the tree file, or an ECSpec in XML or JSON")
     .option("--json", "print the result as JSON")
     .action(lazily(() => import("../check.ts")));
 

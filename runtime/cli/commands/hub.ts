@@ -1,6 +1,6 @@
 // Commands that run and look after the hub.
 import { Argument, type Command, Option } from "commander";
-import { lazily } from "./declare.ts";
+import { lazily, listenAddress } from "./declare.ts";
 
 export function addHubCommands(program: Command): void {
   program
@@ -11,9 +11,13 @@ export function addHubCommands(program: Command): void {
         "READPOINT_CONFIG",
       ),
     )
-    .option("--listen <address>", "where HTTP listens (default: 127.0.0.1:8090)")
+    .option("--listen <address>", "where HTTP listens (default: 127.0.0.1:8090)", listenAddress)
     .option("--data <folder>", "where events are stored (default: hub-data)")
-    .option("--broker <address>", "where the embedded broker listens (default: 127.0.0.1:1883)")
+    .option(
+      "--broker <address>",
+      "where the embedded broker listens (default: 127.0.0.1:1883)",
+      listenAddress,
+    )
     .addOption(
       new Option("--mqtt <url>", "use this broker instead").env("READPOINT_MQTT").conflicts("broker"),
     )

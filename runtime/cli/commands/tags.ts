@@ -1,10 +1,26 @@
 // Commands for tags and the devices that read or print them.
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { withGatewayFlags } from "../gateway-flags.ts";
 import { withTagFlags } from "../tag-flags.ts";
-import { lazily, wholeNumber } from "./declare.ts";
+import { duration, lazily, listenAddress, wholeNumber } from "./declare.ts";
 
 const READER = "its name, handle or group (default: the only one)";
+const MOST_LABELS = 10_000;
+
+/** Also takes an address as a shim prints it. */
+const shimAddress = (text: string): string => listenAddress(text.replace(/^tcp:\/\//i, ""));
+
+function assignments(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const cut = text.indexOf("=");
+  if (cut < 1) throw new InvalidArgumentError("Write NAME=VALUE.");
+  return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
+}
+
+function labelCount(text: string): number {
+  const count = wholeNumber(text);
+  if (count < 1 || count > MOST_LABELS) throw new InvalidArgumentError(`Give 1 to ${MOST_LABELS}.`);
+  return count;
+}
 
 export function addTagCommands(program: Command): void {
   const epc = program.command("epc").description("convert between a tag's hex and its URIs");
@@ -46,7 +62,7 @@ export function addTagCommands(program: Command): void {
     .command("shim")
     .description("stand in for a device, and print the address to give a reader or printer as its at")
     .argument("<driver>", "a device's type, such as llrp, m100, line or zpl")
-    .option("--listen <address>", "a TCP port, or HOST:PORT (default: a free port on 127.0.0.1)")
+    .option("--listen <address>", "a TCP port, or HOST:PORT (default: a free port on 127.0.0.1)", shimAddress)
     .addOption(new Option("--pty [path]", "a pseudo-terminal instead; needs socat").conflicts("listen"))
     .addOption(
       new Option("--to <url>", "for IoT readers: a webhook, or mqtt://HOST/TOPIC").conflicts([
@@ -91,19 +107,19 @@ export function addTagCommands(program: Command): void {
     .description("encode and print labels on a gateway's printer")
     .argument("[printer]", "its name, handle or group (default: the only printer)")
     .option("--template <name>", "the label's template (default: the only one)")
-    .option(
-      "--set <name=value>",
-      "a value for a placeholder; repeat it for each",
-      (one: string, all: string[] = []) => [...all, one],
-    )
+    .option("--set <name=value>", "a value for a placeholder; repeat it for each", assignments)
     .addOption(
       new Option("--epc <epc>", "the EPC to encode, as hex or a URI").conflicts(["serials", "count"]),
     )
     .option("--serials <name>", "the range to take serial numbers from (default: the only one)")
     .option("--id <id>", "your own job id, which makes it safe to run this again")
-    .option("--count <labels>", "how many labels; their ids are ID-1, ID-2 and so on", wholeNumber)
+    .option("--count <labels>", "how many labels; their ids are ID-1, ID-2 and so on", labelCount)
     .option("--no-wait", "end once the jobs are queued")
-    .option("--timeout <duration>", "how long to wait for each label", "60s")
+    .addOption(
+      new Option("--timeout <duration>", "how long to wait for each label")
+        .argParser(duration)
+        .default(60_000, "60s"),
+    )
     .addOption(new Option("--jobs", "print nothing, and list the last 100 jobs").conflicts("cancel"))
     .option("--cancel <id>", "print nothing, and cancel a queued job")
     .action(lazily(() => import("../print.ts")));

@@ -1,7 +1,7 @@
 // Commands that watch running gateways.
 import { type Command, Option } from "commander";
 import { withGatewayFlags } from "../gateway-flags.ts";
-import { lazily } from "./declare.ts";
+import { duration, lazily } from "./declare.ts";
 
 export function addWatchCommands(program: Command): void {
   withGatewayFlags(program.command("top"))
@@ -14,12 +14,12 @@ export function addWatchCommands(program: Command): void {
     .description("show an actor's events as they pass")
     .argument("<actor>", "its name")
     .addOption(new Option("--side <side>", "what it takes in, or emits").choices(["in", "out", "both"]))
-    .option("--for <duration>", "end after this long")
+    .option("--for <duration>", "end after this long", duration)
     .action(lazily(() => import("../tail.ts")));
 
   withGatewayFlags(program.command("trace"))
     .description("follow one tag through the tree, and say which actor drops it and why")
     .argument("<epc>", "the tag, as hex or a URI")
-    .option("--for <duration>", "end after this long")
+    .option("--for <duration>", "end after this long", duration)
     .action(lazily(() => import("../trace.ts")));
 }

@@ -70,3 +70,20 @@ test("an ECSpec's problems come by line, as do those of its XML", async (t) => {
     assert.deepEqual([code, JSON.parse(stdout).problems.map(({ line }) => line)], [1, lines]);
   }
 });
+
+test("an ECSpec in JSON is not taken for a tree file", async (t) => {
+  const cwd = scratch();
+  function check(boundarySpec) {
+    const reportSpecs = [{ reportName: "seen", reportSet: "CURRENT", output: { includeEPC: true } }];
+    const text = JSON.stringify({ logicalReaders: ["door"], boundarySpec, reportSpecs });
+    writeFileSync(join(cwd, "spec.json"), `\uFEFF${text}\r\n`, "utf16le");
+    return runToEnd(t, ["check", "spec.json"], { cwd });
+  }
+  const good = await check({ duration: "2s" });
+  assert.equal(good.stdout, "spec.json is valid: an ECSpec with 1 logical reader and 1 report.\n");
+  for (const boundarySpec of [{}, { duration: "soon" }]) {
+    const { code, stderr } = await check(boundarySpec);
+    assert.equal(code, 1);
+    assert.match(stderr, /^spec\.json:1: boundarySpec/);
+  }
+});
