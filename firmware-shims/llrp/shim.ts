@@ -89,6 +89,11 @@ export class LlrpShim implements ShimPort {
     return this.#connection?.socket.writable ?? false;
   }
 
+  /** Whether reports go out at once. They do not while the client is far behind. */
+  get flowing(): boolean {
+    return this.#connection?.flowing ?? false;
+  }
+
   get rospec(): Readonly<ROSpec> | undefined {
     return this.#firmware.rospec;
   }

@@ -1,0 +1,120 @@
+// Sends a gateway more than it can take, and watches its memory, its counts and how soon it answers.
+import { setTimeout as pause, setImmediate as turn } from "node:timers/promises";
+import { Operator } from "../../runtime/control/operator.ts";
+import { DOCK, llrpReader, reportOf } from "../bench/rig/load.ts";
+import { peakMiB } from "../bench/rig/meter.ts";
+import { scoped } from "../bench/rig/scope.ts";
+import { mosquitto } from "../support/mosquitto.ts";
+import { gateway, item } from "../support/services.ts";
+import { until } from "../support/wait.ts";
+
+const ANSWER_MS = 3000;
+const TENFOLD = (10 * DOCK.perBurst * 1000) / DOCK.burstMs;
+const LOADS = [
+  { name: "ten times the dock load", perSecond: TENFOLD, boundMiB: 160 },
+  { name: "all that the shims can send", perSecond: Number.POSITIVE_INFINITY, boundMiB: 160 },
+  { name: "the same, each read a new EPC", perSecond: Number.POSITIVE_INFINITY, everNew: true, boundMiB: 400 },
+];
+const REPORT = reportOf(0);
+const SERIAL_AT = REPORT.indexOf(Buffer.from(item(0).hex, "hex")) + 8;
+
+const tree = (readers, broker) => `
+mqtt: { url: "${broker}" }
+actors:
+${readers.map(({ at }, n) => `  door${n}: { type: reader.llrp, at: "${at}", groups: [doors] }`).join("\n")}
+  ours: { type: filter.epc, from: [doors], include: ["urn:epc:idpat:sgtin:0614141.*.*"] }
+  smooth: { type: filter.smoothing, from: [ours], lostAfter: 2s }
+  changes: { type: filter.delta, from: [smooth] }
+  received: { type: epcis.capture, from: [changes], bizStep: receiving }
+`;
+
+function reportsOf(first, count) {
+  const bytes = Buffer.alloc(count * REPORT.length, REPORT);
+  for (let n = 0; n < count; n++) bytes.writeUInt32BE(first + n, n * REPORT.length + SERIAL_AT);
+  return bytes;
+}
+
+/** A reader whose socket is 4 MiB behind sends nothing, as its buffer is full. */
+async function flood(readers, { perSecond, everNew }, ms) {
+  const rounds = readers.map((_, index) => reportsOf(index * DOCK.tags, DOCK.tags));
+  const tally = { sent: 0, unsent: 0 };
+  const began = performance.now();
+  for (let each = 0; performance.now() - began < ms; ) {
+    if (each > ((performance.now() - began) * perSecond) / 1000) await pause(1);
+    else if (perSecond === Number.POSITIVE_INFINITY && !readers.some((reader) => reader.flowing)) await pause(5);
+    else {
+      each += DOCK.tags;
+      for (const [index, reader] of readers.entries()) {
+        const side = reader.reading && reader.flowing ? "sent" : "unsent";
+        if (side === "sent") reader.send(everNew ? reportsOf(tally.sent, DOCK.tags) : rounds[index]);
+        tally[side] += DOCK.tags;
+      }
+      if (each % (8 * DOCK.tags) === 0) await turn();
+    }
+  }
+  return tally;
+}
+
+async function slowestAnswer(ask, signal) {
+  let slowest = 0;
+  while (!signal.aborted) {
+    const began = performance.now();
+    await ask();
+    slowest = Math.max(slowest, performance.now() - began);
+    await pause(200);
+  }
+  return Math.round(slowest);
+}
+
+async function bear(t, load, seconds) {
+  const readers = await Promise.all(Array.from({ length: DOCK.readers }, () => llrpReader(t)));
+  const broker = await mosquitto(t);
+  const box = await gateway(t, tree(readers, broker.url));
+  const operator = await Operator.connect({ url: broker.url });
+  t.after(() => operator.close());
+  await operator.online("dock-1", { wait: 30_000 });
+  await Promise.all(readers.map((reader) => reader.whenReading()));
+
+  const watch = new AbortController();
+  const overMqtt = () => operator.ask("dock-1", "api", { path: "/healthz" }, { timeout: 120_000 });
+  const [tally, httpMs, mqttMs] = await Promise.all([
+    flood(readers, load, seconds * 1000).finally(() => watch.abort()),
+    slowestAnswer(() => box.get("/healthz"), watch.signal),
+    slowestAnswer(overMqtt, watch.signal),
+  ]);
+
+  let actors = [];
+  const total = (counter) => actors.reduce((sum, { counters }) => sum + (counters?.[counter] ?? 0), 0);
+  const counted = () => actors.reduce((sum, { counters }) => sum + (counters?.reads ?? 0), total("readsShed"));
+  await until("every read to be counted", async () => {
+    actors = await box.get("/api/actors");
+    return counted() >= tally.sent;
+  }, 90_000).catch(() => {});
+  return {
+    sent: tally.sent,
+    unsent: load.perSecond === TENFOLD ? tally.unsent : "-",
+    shed: total("readsShed"),
+    dropped: total("dropped"),
+    uncounted: tally.sent - counted(),
+    reconnects: total("connects") - DOCK.readers - 1,
+    restarts: actors.reduce((sum, { restarts }) => sum + restarts, 0),
+    peakMiB: Math.round(peakMiB(box.run.child.pid)),
+    httpMs,
+    mqttMs,
+  };
+}
+
+export async function overload(_t, { seconds }) {
+  const [rows, problems] = [{}, []];
+  for (const load of LOADS) {
+    const row = await scoped((t) => bear(t, load, seconds));
+    rows[load.name] = row;
+    console.error(load.name, JSON.stringify(row));
+    const bounds = { peakMiB: load.boundMiB, httpMs: ANSWER_MS, mqttMs: ANSWER_MS, uncounted: 0, restarts: 0 };
+    for (const [name, most] of Object.entries(bounds)) {
+      if (Math.abs(row[name]) > most) problems.push(`${load.name}: ${name} is ${row[name]}, and may be ${most}.`);
+    }
+  }
+  console.table(rows);
+  return problems;
+}
