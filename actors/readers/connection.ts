@@ -8,6 +8,7 @@ import { Batch } from "./batch.ts";
 import { LifeSigns } from "./life-signs.ts";
 import type { Recorder } from "./recorder.ts";
 import type { ReaderSettings } from "./settings.ts";
+import { Shedder } from "./shedder.ts";
 
 /** How long a sighting waits for others to share its event. */
 const COALESCE_MS = 5;
@@ -41,6 +42,7 @@ export class Connection {
   readonly #settings: ReaderSettings;
   readonly #tell: (event: ConnectionEvent) => void;
   readonly #batch: Batch;
+  readonly #shedder: Shedder;
   readonly #recorder: Recorder | undefined;
   readonly #ending = new AbortController();
   readonly #timers = new Set<Cancel>();
@@ -58,6 +60,7 @@ export class Connection {
     recorder?: Recorder,
   ) {
     this.#recorder = recorder;
+    this.#shedder = new Shedder(host);
     this.#host = host;
     this.#settings = settings;
     this.#tell = tell;
@@ -123,6 +126,7 @@ export class Connection {
       if (this.#noiseInARow > 0) this.#understood();
       this.sightings++;
       if (this.muted) return this.#host.count("readsIgnored");
+      if (this.#shedder.sheds(sighting)) return;
       this.#batch.add(sighting);
       this.#settleSoon();
     },
@@ -175,15 +179,17 @@ export class Connection {
         link.onData(
           this.#guard((chunk) => {
             this.#recorder?.add(chunk);
-            this.#heard();
+            this.#heard(chunk.length);
             listener(chunk);
           }),
         ),
     };
   }
 
-  #heard(): void {
-    this.signs.heard(this.#host.clock.now());
+  #heard(bytes: number): void {
+    const now = this.#host.clock.now();
+    this.signs.heard(now);
+    this.#shedder.heard(bytes, now);
     this.#settleSoon();
     if (!this.awaitsBytes) return;
     this.awaitsBytes = false;

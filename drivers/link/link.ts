@@ -16,3 +16,6 @@ export interface Link {
 
 /** Resolves once connected; for `listen`, once a device has dialled in. The signal closes the link. */
 export type OpenLink = (address: LinkAddress, signal: AbortSignal) => Promise<Link>;
+
+/** The most that Node takes from a socket at once. A chunk of this size means that more is waiting. */
+export const FULL_CHUNK_BYTES = 64 * 1024;

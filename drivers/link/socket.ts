@@ -1,10 +1,21 @@
 import type { Socket } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../errors.ts";
-import type { Link } from "./link.ts";
+import { FULL_CHUNK_BYTES, type Link } from "./link.ts";
 import { TransportLink } from "./transport.ts";
 
 /** After this much silence the system starts asking whether the other end still exists. */
 const KEEPALIVE_MS = 10_000;
+
+/** Node would take 32 full chunks from one socket in a row, while timers, HTTP and MQTT wait. */
+function readInTurns(socket: Socket, deliver: (chunk: Buffer) => void): void {
+  socket.on("data", (chunk: Buffer) => {
+    if (chunk.length >= FULL_CHUNK_BYTES) {
+      socket.pause();
+      setImmediate(() => socket.resume());
+    }
+    deliver(chunk);
+  });
+}
 
 /** A connected socket as a link. */
 export function socketLink(socket: Socket, name: string, signal: AbortSignal): Link {
@@ -15,7 +26,7 @@ export function socketLink(socket: Socket, name: string, signal: AbortSignal): L
       get unsent() {
         return socket.writableLength;
       },
-      read: (deliver) => socket.on("data", deliver),
+      read: (deliver) => readInTurns(socket, deliver),
       write: (bytes) => socket.write(bytes),
       release: () => socket.destroy(),
     },

@@ -89,7 +89,7 @@ export class Vitals {
       },
       drops: {
         events: total(cells, "eventsDropped"),
-        reads: total(cells, "readsDropped"),
+        reads: total(cells, "readsDropped") + total(readers, "readsShed"),
         setAside: total(cells, "eventsSetAside"),
       },
       mailbox: sum(cells.map(({ mailbox }) => mailbox.size)),

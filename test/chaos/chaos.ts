@@ -16,7 +16,7 @@ export function plan(seed, count) {
     if (deck.length === 0) deck = FAULTS.flatMap((fault) => Array(fault.weight).fill(fault));
     const [fault] = deck.splice(below(deck.length), 1);
     const target = fault.targets?.[below(fault.targets.length)];
-    return { fault, target, ms: 200 + below(2800), gap: below(2400) };
+    return { fault, target, ms: 200 + below(1300), gap: below(1000) };
   });
 }
 

@@ -1,21 +1,20 @@
 export const WINDOWS = 6;
 /** How far the last span may lie above the second. The first is the warm-up, in which caches fill. */
-const ALLOWED = { rss: 8, heap: 3, descriptors: 0 };
+const ALLOWED = { rss: 10, heap: 2, descriptors: 0 };
 
 function rank(samples, name, share) {
   const values = samples.map((sample) => sample[name]).sort((a, b) => a - b);
   return Math.round(values[Math.floor((values.length - 1) * share)] * 10) / 10;
 }
 
-/** The heap saws up and down, so its lowest point stands for what is alive. The others go by their median. */
+/** RSS saws up and down between collections, so it goes by its peak. */
 export function judgeFlatness(samples) {
   const length = Math.floor(samples.length / WINDOWS);
   const rows = Array.from({ length: WINDOWS }, (_, index) => {
     const span = samples.slice(index * length, (index + 1) * length);
     return {
-      rss: rank(span, "rss", 0.5),
-      peakRss: rank(span, "rss", 1),
-      heap: rank(span, "heap", 0),
+      rss: rank(span, "rss", 1),
+      heap: rank(span, "heap", 0.5),
       descriptors: rank(span, "descriptors", 0.5),
     };
   });

@@ -1,4 +1,4 @@
-// npm run chaos [-- --seed N --faults N], npm run chaos -- overload | limits, npm run soak [-- --minutes N]
+// npm run chaos [-- --seed N --faults N], npm run chaos -- overload [--seconds N], npm run soak [-- --minutes N]
 import { randomInt } from "node:crypto";
 import { parseArgs } from "node:util";
 

@@ -12,6 +12,7 @@ const ROUND_MS = 20;
 const NEW_PER_ROUND = 10;
 const READS_PER_TAG = 4;
 const REPLUG_SECONDS = 20;
+const HEAP_PROBE = new URL("heap-probe.mjs", import.meta.url).href;
 const MIB = 2 ** 20;
 
 const tree = (door, desk, broker) => `
@@ -45,7 +46,8 @@ function parade(t, door, desk) {
 export async function soak(t, { minutes }) {
   const [door, desk, store] = await Promise.all([startLlrpShim(), startLineShim({ on: "pty" }), hub(t)]);
   t.after(() => Promise.all([door.close(), desk.close()]));
-  const box = await gateway(t, tree(door, desk, store.broker));
+  const env = { ...process.env, NODE_OPTIONS: `--expose-gc --import=${HEAP_PROBE}` };
+  const box = await gateway(t, tree(door, desk, store.broker), { env });
   await box.reaches("door", "reading");
   const load = parade(t, door, desk);
 
@@ -55,7 +57,8 @@ export async function soak(t, { minutes }) {
     await pause(1000);
     const { memory, reads, outbox } = await until("the gateway's health", () => box.get("/api/health"));
     const descriptors = readdirSync(`/proc/${box.run.child.pid}/fd`).length;
-    const sample = { rss: memory.rss / MIB, heap: memory.heap / MIB, descriptors };
+    const heap = Number(box.run.stdout.split("\n").at(-2));
+    const sample = { rss: memory.rss / MIB, heap: heap / MIB, descriptors };
     samples.push(sample);
     if (second % 60 === 0) console.error(JSON.stringify({ second, ...sample, ...reads, ...outbox }));
     // Descriptors leak when links end, not while they last.
