@@ -24,7 +24,10 @@ async function inflict(site, steps, report) {
   const running = new Map();
   for (const [index, step] of steps.entries()) {
     const held = step.fault.holds ?? step.target;
-    await Promise.race([pause(step.gap), ...[...running.values()].map((each) => each.then(() => pause(step.gap)))]);
+    await Promise.race([
+      pause(step.gap),
+      ...[...running.values()].map((each) => each.then(() => pause(step.gap))),
+    ]);
     while (running.has(held) || running.size >= MOST_AT_ONCE) await Promise.race(running.values());
     report(`${index + 1}. round ${site.ledger.round}: ${step.fault.name} ${step.target ?? ""}`);
     const done = step.fault.run(site, step).then(() => running.delete(held));
@@ -53,7 +56,11 @@ export async function endure(t, { seed, faults }, report = (_line) => {}) {
     const query = `MATCH_epc=urn:epc:id:sgtin:0614141.812345.${ledger.tags.length - 1}`;
     await until(`the last tag of ${reader}`, async () => (await store.events(query)).length > 0, PATIENCE);
   }
-  await until("the outbox to empty", async () => (await box.get("/api/health")).outbox.waiting === 0, PATIENCE);
+  await until(
+    "the outbox to empty",
+    async () => (await box.get("/api/health")).outbox.waiting === 0,
+    PATIENCE,
+  );
   const crashes = await box.get("/api/crashes");
   const outbox = await site.endGateway("SIGTERM");
   ledger.wall.to = Date.now();
@@ -64,7 +71,8 @@ export async function chaos(t, options) {
   console.log(`${options.faults} faults from seed ${options.seed}`);
   const began = performance.now();
   const { ledger, events, outbox, crashes, logs } = await endure(t, options, console.error);
-  if (process.env.DUMP) (await import("node:fs")).writeFileSync(process.env.DUMP, JSON.stringify({ ledger, events, logs }));
+  if (process.env.DUMP)
+    (await import("node:fs")).writeFileSync(process.env.DUMP, JSON.stringify({ ledger, events, logs }));
   const { problems, tally, oldestInWindowMs } = judge(ledger, events, outbox);
   console.table({
     seconds: Math.round((performance.now() - began) / 1000),

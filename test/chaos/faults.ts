@@ -13,30 +13,36 @@ async function during(site, readers, kind, harm) {
   await Promise.all(readers.map((reader, index) => site.reading(reader).then(ends[index])));
 }
 
-const endGateway = (signal) => (site, { ms }) =>
-  during(site, READERS, "gateway", async () => {
-    await site.endGateway(signal);
-    await pause(ms / 4);
-    await site.box.start();
-  });
+const endGateway =
+  (signal) =>
+  (site, { ms }) =>
+    during(site, READERS, "gateway", async () => {
+      await site.endGateway(signal);
+      await pause(ms / 4);
+      await site.box.start();
+    });
 
-const kill = (name) => async (site, { ms }) => {
-  const { run } = site[name];
-  if (run && run.child.exitCode !== null) throw new Error(`The hub ended by itself: ${run.stderr}`);
-  await site[name].kill();
-  await pause(ms / 2);
-  await site[name].start();
-};
+const kill =
+  (name) =>
+  async (site, { ms }) => {
+    const { run } = site[name];
+    if (run && run.child.exitCode !== null) throw new Error(`The hub ended by itself: ${run.stderr}`);
+    await site[name].kill();
+    await pause(ms / 2);
+    await site[name].start();
+  };
 
 /** A link that goes through several modes spends an equal time in each. */
-const spoil = (...modes) => (site, { ms, target }) =>
-  during(site, DOORS.includes(target) ? [target] : [], "link", async () => {
-    for (const mode of modes) {
-      site.links[target].set(mode);
-      await pause(ms);
-    }
-    site.links[target].set("open");
-  });
+const spoil =
+  (...modes) =>
+  (site, { ms, target }) =>
+    during(site, DOORS.includes(target) ? [target] : [], "link", async () => {
+      for (const mode of modes) {
+        site.links[target].set(mode);
+        await pause(ms);
+      }
+      site.links[target].set("open");
+    });
 
 const unplug = (site, { ms }) =>
   during(site, ["desk"], "link", async () => {
@@ -51,11 +57,15 @@ function swap(site, { target, ms }) {
     const body = JSON.stringify({ text: site.actors(), probation: Math.round(ms / 4) });
     const request = { method: "PUT", headers: { "content-type": "application/json" }, body };
     const attempt = await (await fetch(`${site.box.url}/api/revision`, request)).json();
-    const outcome = await until("the end of the swap", async () => {
-      const { attempts } = await site.box.get("/api/revision/history");
-      const latest = attempts.find(({ id }) => id === attempt.id) ?? { ...attempt, state: "lost" };
-      return ["kept", "rolledBack", "refused", "lost"].includes(latest.state) && latest;
-    }, PATIENCE);
+    const outcome = await until(
+      "the end of the swap",
+      async () => {
+        const { attempts } = await site.box.get("/api/revision/history");
+        const latest = attempts.find(({ id }) => id === attempt.id) ?? { ...attempt, state: "lost" };
+        return ["kept", "rolledBack", "refused", "lost"].includes(latest.state) && latest;
+      },
+      PATIENCE,
+    );
     if (outcome.state === "kept") return true;
     await pause(250);
     throw new Error(JSON.stringify(outcome));
@@ -74,13 +84,21 @@ function limitFiles({ child }, bytes) {
 async function fillGatewayDisk(site, { ms }) {
   const { box } = site;
   const health = () => box.get("/api/health");
-  const run = await until("a gateway", async () => {
-    const { run } = box;
-    return (await health()) && !run.child.killed && run;
-  }, PATIENCE);
+  const run = await until(
+    "a gateway",
+    async () => {
+      const { run } = box;
+      return (await health()) && !run.child.killed && run;
+    },
+    PATIENCE,
+  );
   site.diskFullSince = now();
   limitFiles(run, 0);
-  await until("the full disk to be reported", async () => run.child.killed || (await health()).storeFault, PATIENCE);
+  await until(
+    "the full disk to be reported",
+    async () => run.child.killed || (await health()).storeFault,
+    PATIENCE,
+  );
   await pause(ms);
   limitFiles(run, "unlimited");
   await until("writing to work again", async () => !(await health()).storeFault, PATIENCE);

@@ -75,7 +75,8 @@ export function judge(ledger, events, outbox) {
   complain("tags were committed and are not in the hub", forgotten);
 
   const due = outbox.lastSeq - outbox.dropped - outbox.setAside;
-  if (events.length !== due) problems.push(`${due} events were committed, and the hub holds ${events.length}`);
+  if (events.length !== due)
+    problems.push(`${due} events were committed, and the hub holds ${events.length}`);
 
   const tally = { stored: 0, deadLink: 0, inFlight: 0, commitWindow: 0, fullDisk: 0, unexplained: 0 };
   const excuse = excuses(ledger, isStored);

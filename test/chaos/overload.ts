@@ -10,18 +10,29 @@ import { until } from "../support/wait.ts";
 
 const ANSWER_MS = 3000;
 const TENFOLD = (10 * DOCK.perBurst * 1000) / DOCK.burstMs;
+export const FLOOD = {
+  name: "all that the shims can send",
+  perSecond: Number.POSITIVE_INFINITY,
+  boundMiB: 160,
+};
 const LOADS = [
   { name: "ten times the dock load", perSecond: TENFOLD, boundMiB: 160 },
-  { name: "all that the shims can send", perSecond: Number.POSITIVE_INFINITY, boundMiB: 160 },
-  { name: "the same, each read a new EPC", perSecond: Number.POSITIVE_INFINITY, everNew: true, boundMiB: 400 },
+  FLOOD,
+  {
+    name: "the same, each read a new EPC",
+    perSecond: Number.POSITIVE_INFINITY,
+    everNew: true,
+    boundMiB: 400,
+  },
 ];
 const REPORT = reportOf(0);
 const SERIAL_AT = REPORT.indexOf(Buffer.from(item(0).hex, "hex")) + 8;
 
+/** With long keepalives no reader hangs up over late answers, so every read that it sent must be counted. */
 const tree = (readers, broker) => `
 mqtt: { url: "${broker}" }
 actors:
-${readers.map(({ at }, n) => `  door${n}: { type: reader.llrp, at: "${at}", groups: [doors] }`).join("\n")}
+${readers.map(({ at }, n) => `  door${n}: { type: reader.llrp, at: "${at}", keepalive: 1m, groups: [doors] }`).join("\n")}
   ours: { type: filter.epc, from: [doors], include: ["urn:epc:idpat:sgtin:0614141.*.*"] }
   smooth: { type: filter.smoothing, from: [ours], lostAfter: 2s }
   changes: { type: filter.delta, from: [smooth] }
@@ -35,13 +46,14 @@ function reportsOf(first, count) {
 }
 
 /** A reader whose socket is 4 MiB behind sends nothing, as its buffer is full. */
-async function flood(readers, { perSecond, everNew }, ms) {
+async function flood(readers, { perSecond, everNew }, signal) {
   const rounds = readers.map((_, index) => reportsOf(index * DOCK.tags, DOCK.tags));
   const tally = { sent: 0, unsent: 0 };
   const began = performance.now();
-  for (let each = 0; performance.now() - began < ms; ) {
+  for (let each = 0; !signal.aborted; ) {
     if (each > ((performance.now() - began) * perSecond) / 1000) await pause(1);
-    else if (perSecond === Number.POSITIVE_INFINITY && !readers.some((reader) => reader.flowing)) await pause(5);
+    else if (perSecond === Number.POSITIVE_INFINITY && !readers.some((reader) => reader.flowing))
+      await pause(5);
     else {
       each += DOCK.tags;
       for (const [index, reader] of readers.entries()) {
@@ -66,7 +78,8 @@ async function slowestAnswer(ask, signal) {
   return Math.round(slowest);
 }
 
-async function bear(t, load, seconds) {
+/** Keeps the load up until `isEnough({shed, seconds})`. */
+export async function bear(t, load, isEnough) {
   const readers = await Promise.all(Array.from({ length: DOCK.readers }, () => llrpReader(t)));
   const broker = await mosquitto(t);
   const box = await gateway(t, tree(readers, broker.url));
@@ -75,21 +88,31 @@ async function bear(t, load, seconds) {
   await operator.online("dock-1", { wait: 30_000 });
   await Promise.all(readers.map((reader) => reader.whenReading()));
 
-  const watch = new AbortController();
+  let actors = [];
+  const total = (counter) => actors.reduce((sum, { counters }) => sum + (counters?.[counter] ?? 0), 0);
+  const [watch, began] = [new AbortController(), performance.now()];
+  t.after(() => watch.abort());
+  async function overHttp() {
+    actors = await box.get("/api/actors");
+    const seconds = (performance.now() - began) / 1000;
+    if (isEnough({ shed: total("readsShed"), seconds })) watch.abort();
+  }
   const overMqtt = () => operator.ask("dock-1", "api", { path: "/healthz" }, { timeout: 120_000 });
   const [tally, httpMs, mqttMs] = await Promise.all([
-    flood(readers, load, seconds * 1000).finally(() => watch.abort()),
-    slowestAnswer(() => box.get("/healthz"), watch.signal),
+    flood(readers, load, watch.signal),
+    slowestAnswer(overHttp, watch.signal),
     slowestAnswer(overMqtt, watch.signal),
   ]);
 
-  let actors = [];
-  const total = (counter) => actors.reduce((sum, { counters }) => sum + (counters?.[counter] ?? 0), 0);
-  const counted = () => actors.reduce((sum, { counters }) => sum + (counters?.reads ?? 0), total("readsShed"));
-  await until("every read to be counted", async () => {
-    actors = await box.get("/api/actors");
-    return counted() >= tally.sent;
-  }, 90_000).catch(() => {});
+  const counted = () => total("reads") + total("readsShed");
+  await until(
+    "every read to be counted",
+    async () => {
+      actors = await box.get("/api/actors");
+      return counted() >= tally.sent;
+    },
+    90_000,
+  ).catch(() => {});
   return {
     sent: tally.sent,
     unsent: load.perSecond === TENFOLD ? tally.unsent : "-",
@@ -107,12 +130,19 @@ async function bear(t, load, seconds) {
 export async function overload(_t, { seconds }) {
   const [rows, problems] = [{}, []];
   for (const load of LOADS) {
-    const row = await scoped((t) => bear(t, load, seconds));
+    const row = await scoped((t) => bear(t, load, (sofar) => sofar.seconds >= seconds));
     rows[load.name] = row;
     console.error(load.name, JSON.stringify(row));
-    const bounds = { peakMiB: load.boundMiB, httpMs: ANSWER_MS, mqttMs: ANSWER_MS, uncounted: 0, restarts: 0 };
+    const bounds = {
+      peakMiB: load.boundMiB,
+      httpMs: ANSWER_MS,
+      mqttMs: ANSWER_MS,
+      uncounted: 0,
+      restarts: 0,
+    };
     for (const [name, most] of Object.entries(bounds)) {
-      if (Math.abs(row[name]) > most) problems.push(`${load.name}: ${name} is ${row[name]}, and may be ${most}.`);
+      if (Math.abs(row[name]) > most)
+        problems.push(`${load.name}: ${name} is ${row[name]}, and may be ${most}.`);
     }
   }
   console.table(rows);

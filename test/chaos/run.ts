@@ -19,7 +19,8 @@ const { values, positionals } = parseArgs({
   options: Object.fromEntries(Object.keys(defaults).map((name) => [name, { type: "string" }])),
 });
 const [name = "faults"] = positionals;
-if (!Object.hasOwn(trials, name)) wrongCall(`No trial is named ${name}. Name ${Object.keys(trials).join(", ")}.`);
+if (!Object.hasOwn(trials, name))
+  wrongCall(`No trial is named ${name}. Name ${Object.keys(trials).join(", ")}.`);
 const options = { ...defaults };
 for (const [flag, value] of Object.entries(values)) {
   if (!/^[1-9]\d{0,8}$/.test(value)) wrongCall(`--${flag} takes a whole number from 1, not ${value}.`);

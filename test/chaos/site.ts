@@ -116,7 +116,12 @@ export async function startSite(t) {
       const [signalledAt, { diskFullSince }] = [now(), site];
       const code = await box.kill(signal);
       if (signal === "SIGTERM" && code !== 0) throw new Error(`A stop ended with ${code}: ${run.stderr}`);
-      ledger.deaths.push({ at: now(), signalledAt, signal, diskFullSince: site.diskFullSince ?? diskFullSince });
+      ledger.deaths.push({
+        at: now(),
+        signalledAt,
+        signal,
+        diskFullSince: site.diskFullSince ?? diskFullSince,
+      });
       site.diskFullSince = undefined;
       site.logs += run.stderr;
       for (const line of run.stdout.split("\n").slice(0, -1)) ledger.ticks.push(Number(line));
