@@ -1,10 +1,11 @@
-// npm run chaos [-- --seed N --faults N], npm run chaos -- overload [--seconds N], npm run soak [-- --minutes N]
+// npm run chaos [-- --seed N --faults N], npm run chaos -- overload [--seconds N] | limits, npm run soak [-- --minutes N]
 import { randomInt } from "node:crypto";
 import { parseArgs } from "node:util";
 
 const trials = {
   faults: async (t, options) => (await import("./chaos.ts")).chaos(t, options),
   overload: async (t, options) => (await import("./overload.ts")).overload(t, options),
+  limits: async (t) => (await import("./limits.ts")).limits(t),
   soak: async (t, options) => (await import("./soak.ts")).soak(t, options),
 };
 const defaults = { seed: randomInt(1, 1_000_000), faults: 200, minutes: 30, seconds: 30 };
