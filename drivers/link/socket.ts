@@ -6,12 +6,20 @@ import { TransportLink } from "./transport.ts";
 /** After this much silence the system starts asking whether the other end still exists. */
 const KEEPALIVE_MS = 10_000;
 
+/** Paused sockets that have more to give. One is resumed in each turn of the event loop. */
+const behind: Socket[] = [];
+
+function resumeNext(): void {
+  behind.shift()?.resume();
+  if (behind.length > 0) setImmediate(resumeNext);
+}
+
 /** Node would take 32 full chunks from one socket in a row, while timers, HTTP and MQTT wait. */
 function readInTurns(socket: Socket, deliver: (chunk: Buffer) => void): void {
   socket.on("data", (chunk: Buffer) => {
     if (chunk.length >= FULL_CHUNK_BYTES) {
       socket.pause();
-      setImmediate(() => socket.resume());
+      if (behind.push(socket) === 1) setImmediate(resumeNext);
     }
     deliver(chunk);
   });
