@@ -60,7 +60,12 @@ function fileDoor(t, filesOf) {
 }
 
 export async function openDoors(t) {
-  const [broker, llrp, line, pml] = await Promise.all([mosquitto(t), llrpReader(t), startLineShim(), startLineShim()]);
+  const [broker, llrp, line, pml] = await Promise.all([
+    mosquitto(t),
+    llrpReader(t),
+    startLineShim(),
+    startLineShim(),
+  ]);
   t.after(() => Promise.all([line.close(), pml.close()]));
   const tree = `mqtt: { url: "${broker.url}" }
 actors:
@@ -69,7 +74,10 @@ actors:
   pml: { type: reader.pml, at: "${pml.at}" }
   iot: { type: reader.impinj-iot, topic: iot }
 `;
-  const [box, store] = await Promise.all([gateway(t, tree, { env }), hub(t, ["--mqtt", broker.url], { env })]);
+  const [box, store] = await Promise.all([
+    gateway(t, tree, { env }),
+    hub(t, ["--mqtt", broker.url], { env }),
+  ]);
   const client = await connectAsync(broker.url);
   t.after(() => client.end(true));
   await client.subscribeAsync("readpoint/dock-1/response/api");
@@ -97,9 +105,13 @@ actors:
       return String((await answer)[1]);
     }),
     batch: to(store, (payload) =>
-      counted(store, "ingest", ["malformedBatches", "refusedEvents"], () => publish("readpoint/dock-9/sync/batch", payload)),
+      counted(store, "ingest", ["malformedBatches", "refusedEvents"], () =>
+        publish("readpoint/dock-9/sync/batch", payload),
+      ),
     ),
-    llrp: to(box, (bytes) => counted(box, "llrp", ["connects"], () => llrp.whenReading().then(() => llrp.send(bytes)))),
+    llrp: to(box, (bytes) =>
+      counted(box, "llrp", ["connects"], () => llrp.whenReading().then(() => llrp.send(bytes))),
+    ),
     line: to(box, stream("line", line)),
     pml: to(box, stream("pml", pml)),
     iot: to(box, (payload) => counted(box, "iot", ["noise"], () => publish("iot", payload))),
@@ -122,12 +134,16 @@ export async function limits(t) {
   const problems = [];
   for (const [door, inputs] of Object.entries(OVERSIZED)) {
     for (const [what, make, refusal] of inputs) {
-      const { ms, problem } = await tryInput(doors[door], make, refusal).catch((error) => ({ problem: error }));
+      const { ms, problem } = await tryInput(doors[door], make, refusal).catch((error) => ({
+        problem: error,
+      }));
       console.log(`${String(ms).padStart(6)} ms of CPU  ${door}: ${what}`);
       if (problem || ms > QUICK_MS) problems.push(`${door}: ${what}: ${problem ?? `it took ${ms} ms`}`);
     }
   }
   const peak = (door) => Math.round(peakMiB(doors[door].service.run.child.pid));
-  console.log(`With a heap of ${HEAP_MIB} MiB, RSS peaked at ${peak("json")} MiB (gateway) and ${peak("batch")} MiB (hub).`);
+  console.log(
+    `With a heap of ${HEAP_MIB} MiB, RSS peaked at ${peak("json")} MiB (gateway) and ${peak("batch")} MiB (hub).`,
+  );
   return problems;
 }

@@ -14,8 +14,10 @@ const LAUGHS = `<!DOCTYPE a [<!ENTITY e0 "ha">${ENTITIES}]><a>&e20;</a>`;
 const LOOKUP = `${HEAD}actors:
   door: { type: reader.line, at: "tcp://127.0.0.1:1" }
   stock: { type: filter.annotate, from: [door], file: stock.csv }`;
-const envelope = (body) => `<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body>${body}</e:Body></e:Envelope>`;
-const epcis = (events) => `{"type":"EPCISDocument","schemaVersion":"2.0","epcisBody":{"eventList":[${events}]}}`;
+const envelope = (body) =>
+  `<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body>${body}</e:Body></e:Envelope>`;
+const epcis = (events) =>
+  `{"type":"EPCISDocument","schemaVersion":"2.0","epcisBody":{"eventList":[${events}]}}`;
 const batch = (body) => encodeCbor([1, "dock-9", "outbox", 1, deflateRawSync(body)]);
 const cborNest = (bytes) => Buffer.alloc(bytes, 0x81);
 const CBOR_BILLIONS = Buffer.from([0x9a, 0xff, 0xff, 0xff, 0xff]);
@@ -28,7 +30,11 @@ export const OVERSIZED = {
     ["half a million brackets", () => `${HEAD}actors: ${nest("[", "]", 500_000)}`, /nest|deep/],
     ["half a million values", () => `${HEAD}actors: [${fill("1,", 1_000_000)}]`, /values/],
     ["aliases of aliases", () => `${HEAD}a0: &a0 [1]\n${ALIASES}`, /values|alias/],
-    ["1,001 actors", () => `${HEAD}actors:\n${numbered(1001, (n) => `  a${n}: { type: supervisor }\n`)}`, /1,?000/],
+    [
+      "1,001 actors",
+      () => `${HEAD}actors:\n${numbered(1001, (n) => `  a${n}: { type: supervisor }\n`)}`,
+      /1,?000/,
+    ],
   ],
   csv: [
     ["64 MiB", () => fill("epc,a\n", 64 * MIB), /MiB|bytes/],
@@ -63,8 +69,16 @@ export const OVERSIZED = {
   request: [
     ["7 MiB of JSON", () => `{"body":[${fill("{},", 7 * MIB)}{}]}`, /oversized/],
     ["30,000 brackets", () => `{"body":${nest("[", "]", 30_000)}}`, /malformed/],
-    ["a million levels of CBOR", () => Buffer.concat([Buffer.from([0x84]), cborNest(MIB)]), /malformed|oversized|no-trust/],
-    ["a list that claims billions", () => Buffer.concat([Buffer.from([0x84]), CBOR_BILLIONS]), /malformed|no-trust/],
+    [
+      "a million levels of CBOR",
+      () => Buffer.concat([Buffer.from([0x84]), cborNest(MIB)]),
+      /malformed|oversized|no-trust/,
+    ],
+    [
+      "a list that claims billions",
+      () => Buffer.concat([Buffer.from([0x84]), CBOR_BILLIONS]),
+      /malformed|no-trust/,
+    ],
   ],
   batch: [
     ["7 MiB", () => Buffer.alloc(7 * MIB, 0x85), /malformedBatches/],
@@ -72,7 +86,11 @@ export const OVERSIZED = {
     ["a million levels, deflated", () => batch(cborNest(MIB - 1)), /malformedBatches/],
     ["a list that claims billions", () => batch(CBOR_BILLIONS), /malformedBatches/],
     ["a million events", () => batch(encodeCbor(Array(1_000_000).fill(0))), /malformedBatches/],
-    ["an event of 100,000 levels", () => batch(encodeCbor([Buffer.from(`\x10{"a":${nest("[", "]", 100_000)}}`)])), /refusedEvents/],
+    [
+      "an event of 100,000 levels",
+      () => batch(encodeCbor([Buffer.from(`\x10{"a":${nest("[", "]", 100_000)}}`)])),
+      /refusedEvents/,
+    ],
   ],
   llrp: [
     ["a frame that claims 4 GiB", () => llrpHeader(2 ** 32 - 1), /connects/],
