@@ -4,6 +4,8 @@ import { Encoder } from "cbor-x/index-no-eval";
 import { messageOf, ReadpointError } from "./errors.ts";
 
 const MAX_DEPTH = 64;
+/** One byte can make an object of a hundred. */
+const MAX_ITEMS = 100_000;
 
 const codec = new Encoder({
   useRecords: false,
@@ -26,7 +28,7 @@ export function decodeCbor(bytes: Uint8Array, maxBytes: number): unknown {
   try {
     // A view of its own, because the decoder adds a property to what it is given.
     const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    refuseTags(view);
+    screen(view);
     return mapLeaves(codec.decode(view), fromWire);
   } catch (cause) {
     throw new ReadpointError("invalid", `This is not plain CBOR: ${messageOf(cause)}.`, { cause });
@@ -65,8 +67,9 @@ function exactNumber(integer: bigint): number {
 const MAJOR = { bytes: 2, text: 3, tag: 6 };
 
 /** The decoder obeys tags that share and repeat values, with which a few bytes could fill the memory. */
-function refuseTags(bytes: Buffer): void {
-  for (let at = 0; at < bytes.length; ) {
+function screen(bytes: Buffer): void {
+  for (let at = 0, items = 1; at < bytes.length; items++) {
+    if (items > MAX_ITEMS) throw new RangeError(`it has more than ${MAX_ITEMS} items`);
     const head = bytes.readUInt8(at++);
     const major = head >> 5;
     if (major === MAJOR.tag) throw new TypeError(`byte ${at - 1} starts a tag`);

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { type ErrorCode, messageOf, quote, ReadpointError, shorten } from "../../drivers/errors.ts";
+import { hasTooManyValues, MOST_JSON_VALUES } from "../../drivers/json.ts";
 import { decodeText } from "../../drivers/text.ts";
 
 export type Role = "read" | "write" | "admin";
@@ -75,6 +76,9 @@ export async function readJson<Output>(
   schema: v.GenericSchema<unknown, Output>,
 ): Promise<Output> {
   const text = decodeText(new Uint8Array(await request.arrayBuffer()), "body");
+  if (hasTooManyValues(text)) {
+    throw new ReadpointError("too-large", `The body has more than ${MOST_JSON_VALUES} values. Split it.`);
+  }
   let json: unknown;
   try {
     // No body is `undefined`, which an optional schema accepts.

@@ -14,6 +14,7 @@ import { gateway, hub } from "../support/services.ts";
 import { until } from "../support/wait.ts";
 import { FILES, OVERSIZED } from "./oversized.ts";
 
+const MIB = 2 ** 20;
 const HEAP_MIB = 96;
 /** CPU time, which a busy machine does not stretch. A command's includes its start. */
 const QUICK_MS = 3000;
@@ -89,8 +90,8 @@ actors:
   /** In pieces, since a shim's link holds 4 MiB at most, and each is followed by a question to the gateway. */
   const stream = (name, shim) => async (text) =>
     counted(box, name, ["noise"], async () => {
-      for (let at = 0; at < text.length; at += 2 ** 18) {
-        shim.send(text.slice(at, at + 2 ** 18));
+      for (let at = 0; at < text.length; at += MIB) {
+        shim.send(text.slice(at, at + MIB));
         for (let turn = 0; turn < 4; turn++) await box.get("/healthz");
       }
     });
@@ -99,6 +100,7 @@ actors:
     json: to(box, (body) => post(`${box.url}/api/ale/specs/a`, "application/json", body)),
     soap: to(box, (body) => post(`${box.url}/services/ALEService`, "text/xml", body)),
     capture: to(store, (body) => post(`${store.url}/epcis/capture`, "application/json", body)),
+    masterData: to(store, (body) => post(`${store.url}/api/master-data`, "application/json", body)),
     request: to(box, async (payload) => {
       const answer = once(client, "message", { signal: AbortSignal.timeout(60_000) });
       await publish("readpoint/dock-1/request/api", payload);

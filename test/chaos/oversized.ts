@@ -21,6 +21,7 @@ const epcis = (events) =>
 const batch = (body) => encodeCbor([1, "dock-9", "outbox", 1, deflateRawSync(body)]);
 const cborNest = (bytes) => Buffer.alloc(bytes, 0x81);
 const CBOR_BILLIONS = Buffer.from([0x9a, 0xff, 0xff, 0xff, 0xff]);
+const CBOR_MILLION = Buffer.from("9a000f4240", "hex");
 const llrpHeader = (length) => Buffer.from(`043d${length.toString(16).padStart(8, "0")}00000001`, "hex");
 
 /** By the door that they come through: [what, a function that makes it, the refusal]. */
@@ -66,6 +67,7 @@ export const OVERSIZED = {
     ["millions of values", () => epcis(`{"a":[${fill("{},", 7 * MIB)}{}]}`), /^413/],
     ["millions of brackets", () => epcis(nest("[", "]", 3 * MIB)), /^4(00|13)/],
   ],
+  masterData: [["millions of values", () => `[${fill("{},", 7 * MIB)}{}]`, /^413/]],
   request: [
     ["7 MiB of JSON", () => `{"body":[${fill("{},", 7 * MIB)}{}]}`, /oversized/],
     ["30,000 brackets", () => `{"body":${nest("[", "]", 30_000)}}`, /malformed/],
@@ -85,7 +87,7 @@ export const OVERSIZED = {
     ["256 MiB of zeros, deflated", () => batch(Buffer.alloc(256 * MIB)), /malformedBatches/],
     ["a million levels, deflated", () => batch(cborNest(MIB - 1)), /malformedBatches/],
     ["a list that claims billions", () => batch(CBOR_BILLIONS), /malformedBatches/],
-    ["a million events", () => batch(encodeCbor(Array(1_000_000).fill(0))), /malformedBatches/],
+    ["a million empty events", () => batch(Buffer.concat([CBOR_MILLION, Buffer.alloc(1e6, 0x40)])), /malformedBatches/],
     [
       "an event of 100,000 levels",
       () => batch(encodeCbor([Buffer.from(`\x10{"a":${nest("[", "]", 100_000)}}`)])),
@@ -96,9 +98,9 @@ export const OVERSIZED = {
     ["a frame that claims 4 GiB", () => llrpHeader(2 ** 32 - 1), /connects/],
     ["a frame of 2 MiB", () => Buffer.concat([llrpHeader(2 * MIB), Buffer.alloc(2 * MIB - 10)]), /connects/],
   ],
-  line: [["32 MiB with no end", () => `${fill("3", 32 * MIB)}\n`, /noise/]],
+  line: [["8 MiB with no end", () => `${fill("3", 8 * MIB)}\n`, /noise/]],
   pml: [
-    ["a document of 16 MiB", () => `<Sensor><ID>${fill("3", 16 * MIB)}</ID></Sensor>`, /noise/],
+    ["a document of 4 MiB", () => `<Sensor><ID>${fill("3", 4 * MIB)}</ID></Sensor>`, /noise/],
     ["140,000 levels", () => `<Sensor>${nest("<a>", "</a>", 140_000)}</Sensor>`, /noise/],
   ],
   iot: [

@@ -1,5 +1,6 @@
 import type { Context, Hono } from "hono";
 import { messageOf, quote } from "../../../drivers/errors.ts";
+import { hasTooManyValues, MOST_JSON_VALUES } from "../../../drivers/json.ts";
 import { decodeText } from "../../../drivers/text.ts";
 import type { Host } from "../../kit/host.ts";
 import { checkDocument } from "../events/document.ts";
@@ -13,8 +14,6 @@ import { EpcisException } from "./problems.ts";
 
 export const MOST_BYTES = 8 * 2 ** 20;
 const MOST_EVENTS = 10_000;
-/** Every value may become rows of an index, and ingest waits for their commit. */
-const MOST_VALUES = 250_000;
 const LONGEST_CONTEXT = 65_536;
 
 type CaptureHost = Pick<Host, "count">;
@@ -93,24 +92,13 @@ function behaviourOf(context: Context): Behaviour {
 async function bodyOf(context: Context): Promise<unknown> {
   checkWrite(context);
   const bytes = new Uint8Array(await context.req.arrayBuffer());
-  let body: unknown;
   try {
-    body = JSON.parse(decodeText(bytes, "body"));
+    const text = decodeText(bytes, "body");
+    if (!hasTooManyValues(text)) return JSON.parse(text);
   } catch (error) {
     throw invalid(`The body is not JSON: ${messageOf(error)}`);
   }
-  if (hasMoreValues(body, MOST_VALUES))
-    throw tooLarge(`The body has more than ${MOST_VALUES} values. Split it.`);
-  return body;
-}
-
-function hasMoreValues(body: unknown, most: number): boolean {
-  const values = [body];
-  for (const value of values) {
-    if (typeof value !== "object" || value === null) continue;
-    for (const member of Object.values(value)) if (values.push(member) > most) return true;
-  }
-  return false;
+  throw tooLarge(`The body has more than ${MOST_JSON_VALUES} values. Split it.`);
 }
 
 function captureOf(body: unknown, behaviour: Behaviour): Capture {
