@@ -87,7 +87,11 @@ export const OVERSIZED = {
     ["256 MiB of zeros, deflated", () => batch(Buffer.alloc(256 * MIB)), /malformedBatches/],
     ["a million levels, deflated", () => batch(cborNest(MIB - 1)), /malformedBatches/],
     ["a list that claims billions", () => batch(CBOR_BILLIONS), /malformedBatches/],
-    ["a million empty events", () => batch(Buffer.concat([CBOR_MILLION, Buffer.alloc(1e6, 0x40)])), /malformedBatches/],
+    [
+      "a million empty events",
+      () => batch(Buffer.concat([CBOR_MILLION, Buffer.alloc(1e6, 0x40)])),
+      /malformedBatches/,
+    ],
     [
       "an event of 100,000 levels",
       () => batch(encodeCbor([Buffer.from(`\x10{"a":${nest("[", "]", 100_000)}}`)])),
