@@ -1,9 +1,9 @@
-import { FULL_CHUNK_BYTES } from "../../drivers/link/link.ts";
+import { LARGE_CHUNK_BYTES } from "../../drivers/link/link.ts";
 import type { Sighting } from "../../drivers/reader.ts";
 import type { Host } from "../kit/host.ts";
 
-/** A link whose every chunk was full for this long brings more than the gateway takes. A large report is over sooner. */
-const BEHIND_AFTER_MS = 250;
+/** So many large chunks in a row, over so long a time with hardly a rest, are more than the gateway can take. */
+const BEHIND = { chunks: 8, ms: 250, idleShare: 0.1 };
 /** Shedding soon clears the backlog, which would return if it stopped at once. */
 const HOLD_MS = 2000;
 const REPEAT_MS = 100;
@@ -15,20 +15,22 @@ export class Shedder {
   /** The antennas on which each tag has passed since `#passedSince`. */
   readonly #passed = new Map<string, (number | undefined)[]>();
   #passedSince = 0;
-  #fullSince: number | undefined;
+  readonly #idleMs: () => number;
+  /** The large chunks in a row. */
+  #streak: { chunks: number; since: number; idleMs: number } | undefined;
   #until = Number.NEGATIVE_INFINITY;
   #isOn = false;
   #hasWarned = false;
 
-  constructor(host: Host) {
+  constructor(host: Host, idleMs = () => performance.eventLoopUtilization().idle) {
+    this.#idleMs = idleMs;
     this.#host = host;
   }
 
   /** Runs for every chunk, before its sightings. */
   heard(bytes: number, now: number): void {
-    if (bytes < FULL_CHUNK_BYTES) this.#fullSince = undefined;
-    else if (this.#fullSince === undefined) this.#fullSince = now;
-    else if (now - this.#fullSince >= BEHIND_AFTER_MS) this.#until = now + HOLD_MS;
+    if (bytes < LARGE_CHUNK_BYTES) this.#streak = undefined;
+    else if (this.#isBehind(now)) this.#until = now + HOLD_MS;
     this.#isOn = now < this.#until;
     if (now - this.#passedSince < REPEAT_MS) return;
     this.#passedSince = now;
@@ -52,5 +54,16 @@ export class Shedder {
     }
     this.#hasWarned = true;
     return true;
+  }
+
+  #isBehind(now: number): boolean {
+    const idleMs = this.#idleMs();
+    this.#streak ??= { chunks: 0, since: now, idleMs };
+    const ms = now - this.#streak.since;
+    if (idleMs - this.#streak.idleMs > Math.max(ms, BEHIND.ms) * BEHIND.idleShare) {
+      this.#streak = undefined;
+      return false;
+    }
+    return ++this.#streak.chunks >= BEHIND.chunks && ms >= BEHIND.ms;
   }
 }

@@ -17,5 +17,5 @@ export interface Link {
 /** Resolves once connected; for `listen`, once a device has dialled in. The signal closes the link. */
 export type OpenLink = (address: LinkAddress, signal: AbortSignal) => Promise<Link>;
 
-/** The most that Node takes from a socket at once. A chunk of this size means that more is waiting. */
-export const FULL_CHUNK_BYTES = 64 * 1024;
+/** Node takes up to twice this from a socket at once, and a full receive window gives at least this. */
+export const LARGE_CHUNK_BYTES = 32 * 1024;

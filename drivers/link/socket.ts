@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../errors.ts";
-import { FULL_CHUNK_BYTES, type Link } from "./link.ts";
+import { LARGE_CHUNK_BYTES, type Link } from "./link.ts";
 import { TransportLink } from "./transport.ts";
 
 /** After this much silence the system starts asking whether the other end still exists. */
@@ -14,10 +14,10 @@ function resumeNext(): void {
   if (behind.length > 0) setImmediate(resumeNext);
 }
 
-/** Node would take 32 full chunks from one socket in a row, while timers, HTTP and MQTT wait. */
+/** Node would take 32 chunks from one socket in a row, while timers, HTTP and MQTT wait. */
 function readInTurns(socket: Socket, deliver: (chunk: Buffer) => void): void {
   socket.on("data", (chunk: Buffer) => {
-    if (chunk.length >= FULL_CHUNK_BYTES) {
+    if (chunk.length >= LARGE_CHUNK_BYTES) {
       socket.pause();
       if (behind.push(socket) === 1) setImmediate(resumeNext);
     }

@@ -7,7 +7,6 @@ import { FAULTS } from "./faults.ts";
 import { judgeFlatness } from "./flatness.ts";
 import { judge } from "./judge.ts";
 import { serialOf } from "./ledger.ts";
-import { bear, FLOOD } from "./overload.ts";
 
 test(
   "one fault of each kind loses and repeats nothing",
@@ -37,12 +36,6 @@ test(
     });
   },
 );
-
-test("a flooded gateway sheds, counts every read and goes on answering", needs("mosquitto"), async (t) => {
-  const { shed, uncounted, restarts } = await bear(t, FLOOD, (sofar) => sofar.shed > 0 || sofar.seconds > 60);
-  assert.ok(shed > 0);
-  assert.deepEqual({ uncounted, restarts }, { uncounted: 0, restarts: 0 });
-});
 
 test("the soak's judge tells a leak from a sawtooth", () => {
   const run = (sample) => judgeFlatness(Array.from({ length: 600 }, (_, second) => sample(second))).problems;

@@ -100,7 +100,8 @@ actors:
     json: to(box, (body) => post(`${box.url}/api/ale/specs/a`, "application/json", body)),
     soap: to(box, (body) => post(`${box.url}/services/ALEService`, "text/xml", body)),
     capture: to(store, (body) => post(`${store.url}/epcis/capture`, "application/json", body)),
-    masterData: to(store, (body) => post(`${store.url}/api/master-data`, "application/json", body)),
+    masterData: to(store, (body) => post(`${store.url}/api/products`, "application/json", body)),
+    masterCsv: to(store, (body) => post(`${store.url}/api/products/import`, "text/csv", body)),
     request: to(box, async (payload) => {
       const answer = once(client, "message", { signal: AbortSignal.timeout(60_000) });
       await publish("readpoint/dock-1/request/api", payload);

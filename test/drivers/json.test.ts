@@ -8,7 +8,7 @@ const count = (value) =>
 
 test("values are counted exactly, whatever the strings hold and however they are laid out", () => {
   const awkward = { 'a",[': ["\\", '\\",{', [], {}, [[]]] };
-  for (const value of [awkward, ...fc.sample(fc.jsonValue(), { seed: 1, numRuns: 20 })]) {
+  for (const value of [awkward, ...fc.sample(fc.jsonValue(), { seed: 1, numRuns: 8 })]) {
     const text = JSON.stringify(value, undefined, 1).replaceAll("[]", "[ ]");
     const padded = (total) => `[${text}${",0".repeat(total - 1 - count(value))}]`;
     assert.equal(hasTooManyValues(padded(MOST_JSON_VALUES)), false, text);

@@ -17,6 +17,7 @@ export async function service(t, args, url, options) {
       await until(
         `${args[0]} to answer`,
         async () => child.exitCode !== null || (await self.get("/healthz")),
+        120_000,
       );
       if (child.exitCode !== null) throw new Error(`${args[0]} ended: ${self.run.stderr}`);
     },

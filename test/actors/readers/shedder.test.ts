@@ -1,32 +1,29 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Shedder } from "../../../actors/readers/shedder.ts";
-import { FULL_CHUNK_BYTES } from "../../../drivers/link/link.ts";
+import { LARGE_CHUNK_BYTES } from "../../../drivers/link/link.ts";
 
 const TAG = { hex: "3074257BF7194E4000000005", antenna: 1 };
 
-/** A shedder that has heard a chunk of each size at each time. */
-function after(...chunks) {
+/** A shedder that has heard a chunk every 25 ms until 1250, while the process rested for `restMs` of each. */
+function after({ sizeOf = (_index) => LARGE_CHUNK_BYTES, restMs = 0 } = {}) {
   const seen = { counted: 0, warnings: 0 };
-  const shedder = new Shedder({ count: () => seen.counted++, log: { warn: () => seen.warnings++ } });
-  for (const [bytes, at] of chunks) shedder.heard(bytes, at);
+  let index = 0;
+  const host = { count: () => seen.counted++, log: { warn: () => seen.warnings++ } };
+  const shedder = new Shedder(host, () => index * restMs);
+  for (; index <= 10; index++) shedder.heard(sizeOf(index), 1000 + 25 * index);
   const passes = (...sightings) => sightings.map((sighting) => !shedder.sheds(sighting));
   return { shedder, seen, passes };
 }
-const behind = () => after([FULL_CHUNK_BYTES, 1000], [FULL_CHUNK_BYTES, 1250]);
 
-test("large reports with pauses between them are no overload", () => {
-  const { passes } = after(
-    [FULL_CHUNK_BYTES, 1000],
-    [900, 1001],
-    [FULL_CHUNK_BYTES, 3000],
-    [FULL_CHUNK_BYTES, 3100],
-  );
-  assert.deepEqual(passes(TAG, TAG), [true, true]);
+test("large reports are no overload while the gateway catches up or rests between them", () => {
+  const catchesUp = after({ sizeOf: (index) => (index === 5 ? 900 : LARGE_CHUNK_BYTES) });
+  assert.deepEqual(catchesUp.passes(TAG, TAG), [true, true]);
+  assert.deepEqual(after({ restMs: 10 }).passes(TAG, TAG), [true, true]);
 });
 
 test("a reader that is behind sheds and counts repeats, and nothing that is news", () => {
-  const { passes, seen } = behind();
+  const { passes, seen } = after();
   assert.deepEqual(passes(TAG, TAG, TAG), [true, false, false]);
   const news = [{ antenna: 2 }, { hex: "01" }, { tid: "E2" }, { props: { a: "b" } }, { id: "urn:x:1" }];
   assert.deepEqual(passes(...news.map((field) => ({ ...TAG, ...field }))), [true, true, true, true, true]);
@@ -34,7 +31,7 @@ test("a reader that is behind sheds and counts repeats, and nothing that is news
 });
 
 test("a tag whose repeats are shed still passes every 100 ms, and always once the flood is over", () => {
-  const { shedder, passes } = behind();
+  const { shedder, passes } = after();
   passes(TAG);
   shedder.heard(100, 1350);
   assert.deepEqual(passes(TAG, TAG), [true, false]);
