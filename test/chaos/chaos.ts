@@ -2,7 +2,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import fc from "fast-check";
 import { until } from "../support/wait.ts";
 import { FAULTS } from "./faults.ts";
-import { judge } from "./judge.ts";
+import { judge, tallyTimes } from "./judge.ts";
 import { PATIENCE, READERS, startSite } from "./site.ts";
 
 const MOST_AT_ONCE = 4;
@@ -64,15 +64,13 @@ export async function endure(t, { seed, faults }, report = (_line) => {}) {
   const crashes = await box.get("/api/crashes");
   const outbox = await site.endGateway("SIGTERM");
   ledger.wall.to = Date.now();
-  return { ledger, events: await store.events(), outbox, crashes, logs: site.logs };
+  return { ledger, events: await store.events(), outbox, crashes };
 }
 
 export async function chaos(t, options) {
   console.log(`${options.faults} faults from seed ${options.seed}`);
   const began = performance.now();
-  const { ledger, events, outbox, crashes, logs } = await endure(t, options, console.error);
-  if (process.env.DUMP)
-    (await import("node:fs")).writeFileSync(process.env.DUMP, JSON.stringify({ ledger, events, logs }));
+  const { ledger, events, outbox, crashes } = await endure(t, options, console.error);
   const { problems, tally, oldestInWindowMs } = judge(ledger, events, outbox);
   console.table({
     seconds: Math.round((performance.now() - began) / 1000),
@@ -80,6 +78,7 @@ export async function chaos(t, options) {
     "events committed": outbox.lastSeq,
     "events dropped or set aside": outbox.dropped + outbox.setAside,
     "events in the hub": events.length,
+    ...tallyTimes(ledger, events),
     "tags shown": ledger.tags.length,
     ...tally,
     "oldest tag lost to a kill, ms": oldestInWindowMs,

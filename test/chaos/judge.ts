@@ -56,6 +56,17 @@ function excuses(ledger, isStored) {
   return (serial, tag) => (tag.reader === "desk" ? onSerial(tag) : onTcp(serial, tag));
 }
 
+/** Counted and not judged: a gateway that starts with a wrong clock, and has no time service, cannot know. */
+export function tallyTimes({ wall }, events) {
+  const tally = { rightTime: 0, markedUnsure: 0, wrongTime: 0 };
+  for (const event of events) {
+    const time = Date.parse(event.eventTime);
+    if (event["readpoint:clock"] === "unsure") tally.markedUnsure++;
+    else tally[time >= wall.from && time <= wall.to ? "rightTime" : "wrongTime"]++;
+  }
+  return tally;
+}
+
 /** `outbox` has the gateway's totals on disk: it numbers the events that it commits without a gap. */
 export function judge(ledger, events, outbox) {
   const problems = [];

@@ -77,7 +77,7 @@ actors:
 `;
   const [box, store] = await Promise.all([
     gateway(t, tree, { env }),
-    hub(t, ["--mqtt", broker.url], { env }),
+    hub(t, ["--mqtt", broker.url], scratch(), { env }),
   ]);
   const client = await connectAsync(broker.url);
   t.after(() => client.end(true));

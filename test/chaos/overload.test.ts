@@ -8,4 +8,3 @@ test("a flooded gateway sheds, counts every read and goes on answering", needs("
   assert.ok(shed > 0);
   assert.deepEqual({ uncounted, restarts }, { uncounted: 0, restarts: 0 });
 });
-

@@ -70,7 +70,11 @@ export const OVERSIZED = {
   masterData: [["millions of values", () => `[${fill("{},", 7 * MIB)}{}]`, /^413/]],
   masterCsv: [
     ["two million rows", () => `id,a\n${fill("a,b\n", 7.9 * MIB)}`, /rows|cells/],
-    ["64 columns of 60,000 rows", () => `id${numbered(63, (n) => `,a${n}`)}\n${fill(`a${",b".repeat(63)}\n`, 7.5 * MIB)}`, /cells|200,?000/],
+    [
+      "64 columns of 60,000 rows",
+      () => `id${numbered(63, (n) => `,a${n}`)}\n${fill(`a${",b".repeat(63)}\n`, 7.5 * MIB)}`,
+      /cells|200,?000/,
+    ],
   ],
   request: [
     ["7 MiB of JSON", () => `{"body":[${fill("{},", 7 * MIB)}{}]}`, /oversized/],

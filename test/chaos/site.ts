@@ -74,7 +74,7 @@ export async function startSite(t) {
   }
   setClock(0);
 
-  const site = { ledger, shims, broker, links, setClock, edits: {}, logs: "", diskFullSince: undefined };
+  const site = { ledger, shims, broker, links, setClock, edits: {}, diskFullSince: undefined };
   const env = { ...process.env, NODE_OPTIONS: `--import=${PROBE}`, CHAOS_CLOCK_FILE: clockFile };
   const [store, box] = await Promise.all([
     hub(t, ["--mqtt", `mqtt://127.0.0.1:${links.backbone.port}`]),
@@ -123,7 +123,6 @@ export async function startSite(t) {
         diskFullSince: site.diskFullSince ?? diskFullSince,
       });
       site.diskFullSince = undefined;
-      site.logs += run.stderr;
       for (const line of run.stdout.split("\n").slice(0, -1)) ledger.ticks.push(Number(line));
       const outbox = await readOutbox(box.folder);
       for (const id of outbox.events.flatMap(({ epcList }) => epcList)) ledger.committed.add(serialOf(id));

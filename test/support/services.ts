@@ -52,12 +52,17 @@ export async function gateway(t, yaml, { id = "dock-1", folder = scratch(), file
 }
 
 /** With its own broker, unless `args` say otherwise. */
-export async function hub(t, args, data = scratch()) {
+export async function hub(t, args, data = scratch(), options = {}) {
   const [port, brokerPort] = [await freePort(), await freePort()];
   const db = await databaseUrl(t, data);
   const where = ["--listen", `127.0.0.1:${port}`, "--data", data, ...(db ? ["--db", db] : [])];
   const url = `http://127.0.0.1:${port}`;
-  const self = await service(t, ["hub", ...where, ...(args ?? ["--broker", `127.0.0.1:${brokerPort}`])], url);
+  const self = await service(
+    t,
+    ["hub", ...where, ...(args ?? ["--broker", `127.0.0.1:${brokerPort}`])],
+    url,
+    options,
+  );
 
   async function pages(query = "") {
     const documents = [];
