@@ -17,7 +17,7 @@ const LOOKUP = `${HEAD}actors:
 const envelope = (body) =>
   `<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body>${body}</e:Body></e:Envelope>`;
 const epcis = (events) =>
-  `{"type":"EPCISDocument","schemaVersion":"2.0","epcisBody":{"eventList":[${events}]}}`;
+  `{"@context":["https://ref.gs1.org/standards/epcis/epcis-context.jsonld"],"creationDate":"2026-01-01T00:00:00Z","type":"EPCISDocument","schemaVersion":"2.0","epcisBody":{"eventList":[${events}]}}`;
 const batch = (body) => encodeCbor([1, "dock-9", "outbox", 1, deflateRawSync(body)]);
 const cborNest = (bytes) => Buffer.alloc(bytes, 0x81);
 const CBOR_BILLIONS = Buffer.from([0x9a, 0xff, 0xff, 0xff, 0xff]);
