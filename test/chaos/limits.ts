@@ -41,7 +41,8 @@ async function post(url, type, body) {
 
 /** Resolves to those of an actor's `counters` that `send` made grow. */
 async function counted(service, actor, counters, send) {
-  const read = async () => (await service.actor(actor)).counters ?? {};
+  const read = () =>
+    until(`the counters of ${actor}`, async () => (await service.actor(actor)).counters ?? {});
   const before = await read();
   await send();
   return until(`${actor} to count a refusal`, async () => {
@@ -126,7 +127,8 @@ export async function tryInput({ send, cpu, service }, make, refusal) {
   const [input, before] = [make(), cpu()];
   const answer = await send(input);
   const ms = cpu() - before;
-  const restarted = (await service?.get("/api/actors"))?.find(({ restarts }) => restarts > 0);
+  const actors = service ? await until("the service to answer", () => service.get("/api/actors")) : [];
+  const restarted = actors.find(({ restarts }) => restarts > 0);
   if (restarted) return { ms, problem: `${restarted.name} crashed` };
   if (answer.length > 100_000) return { ms, problem: `the refusal has ${answer.length} characters` };
   return { ms, problem: refusal.test(answer) ? undefined : `the answer was ${answer.slice(0, 300)}` };

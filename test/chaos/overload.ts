@@ -82,7 +82,9 @@ async function slowestAnswer(pid, ask, signal) {
 
 /** Keeps the load up until `isEnough({shed, seconds})`. */
 export async function bear(t, load, isEnough) {
-  const readers = await Promise.all(Array.from({ length: DOCK.readers }, () => llrpReader(t)));
+  const readers = await Promise.all(
+    Array.from({ length: load.readers ?? DOCK.readers }, () => llrpReader(t)),
+  );
   const broker = await mosquitto(t);
   const box = await gateway(t, tree(readers, broker.url));
   const operator = await Operator.connect({ url: broker.url });
@@ -95,7 +97,8 @@ export async function bear(t, load, isEnough) {
   const [watch, began] = [new AbortController(), performance.now()];
   t.after(() => watch.abort());
   async function overHttp() {
-    actors = await box.get("/api/actors");
+    // A connection that was kept open can time out while this process is kept from running.
+    actors = await until("an answer over HTTP", () => box.get("/api/actors"), 120_000);
     const seconds = (performance.now() - began) / 1000;
     if (isEnough({ shed: total("readsShed"), seconds })) watch.abort();
   }
@@ -108,14 +111,15 @@ export async function bear(t, load, isEnough) {
   ]);
 
   const counted = () => total("reads") + total("readsShed");
-  await until(
-    "every read to be counted",
-    async () => {
+  // The backlog in the sockets takes as long as it takes. Only a count that stands still ends the wait.
+  for (let grew = true; grew && counted() < tally.sent; ) {
+    const before = counted();
+    grew = await until("more reads to be counted", async () => {
       actors = await box.get("/api/actors");
-      return counted() >= tally.sent;
-    },
-    90_000,
-  ).catch(() => {});
+      await pause(200);
+      return counted() > before;
+    }).catch(() => false);
+  }
   return {
     sent: tally.sent,
     unsent: load.perSecond === TENFOLD ? tally.unsent : "-",

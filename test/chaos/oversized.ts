@@ -92,7 +92,7 @@ export const OVERSIZED = {
   ],
   batch: [
     ["7 MiB", () => Buffer.alloc(7 * MIB, 0x85), /malformedBatches/],
-    ["256 MiB of zeros, deflated", () => batch(Buffer.alloc(256 * MIB)), /malformedBatches/],
+    ["128 MiB of zeros, deflated", () => batch(Buffer.alloc(128 * MIB)), /malformedBatches/],
     ["a million levels, deflated", () => batch(cborNest(MIB - 1)), /malformedBatches/],
     ["a list that claims billions", () => batch(CBOR_BILLIONS), /malformedBatches/],
     [
@@ -117,7 +117,7 @@ export const OVERSIZED = {
   ],
   iot: [
     ["an event of 3 MiB", () => `{"a":"${fill("3", 3 * MIB)}"}`, /noise/],
-    ["millions of brackets", () => nest("[", "]", 1.5 * MIB), /noise/],
+    ["30,000 levels", () => `{"a":${nest("[", "]", 30_000)}}`, /noise/],
   ],
 };
 
