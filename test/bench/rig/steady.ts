@@ -47,8 +47,15 @@ export function steadyCost(contender, shape, seconds) {
     const written = writes?.();
     assert.equal((await subject.tally()).tags, tags, `the tags in view of ${contender.name}`);
     load.stop();
-    const isDone = async () => (await subject.tally()).reads === load.sent;
-    await until(`${contender.name} to process all ${load.sent} reads`, isDone, 120_000);
+    await until(
+      `${contender.name} to process all ${load.sent} reads`,
+      async () => {
+        // A shim hangs up on a gateway that stalls for seconds, as on an overloaded machine, and reads are then lost.
+        assert.equal((await subject.tally()).reads, load.sent);
+        return true;
+      },
+      60_000,
+    );
     const cpu = (cpuMicros(pid) - before.cpu) / (load.sent - before.sent);
     return { cpu, rss: peakMiB(pid), written, reads: load.sent };
   });
