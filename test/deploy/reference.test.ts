@@ -65,7 +65,7 @@ actors:
   }
 });
 
-test("the generated reference is current", { skip: "actor types are still being added" }, () => {
+test("the generated reference is current", () => {
   const remedy = "Run: npx tsx deploy/reference.ts";
   const unpadded = (page) => page.replace(/-{3,}|[\s\\]/g, "");
   assert.equal(unpadded(doc("actor-types.md")), unpadded(typesPage(types)), remedy);
