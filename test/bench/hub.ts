@@ -5,6 +5,8 @@ import { parseArgs } from "node:util";
 import { startCluster } from "../support/postgres.ts";
 import { bytesOf, insertBare, insertRecorder, newStore, startHubs } from "./hub/rig.ts";
 import { backlogsOf, EVENTS_PER_ITEM, eventsOf, itemOf } from "./hub/workload.ts";
+import { scoped } from "./rig/scope.ts";
+import { whole } from "./rig/table.ts";
 
 const { quick, only } = parseArgs({
   options: { quick: { type: "boolean" }, only: { type: "string" } },
@@ -16,8 +18,6 @@ const ROUNDS = 5;
 const STEADY = { gateways: 10, perBatch: 200 };
 const BACKLOG = { events: 200, perBatch: 50 };
 const SINGLES = 40;
-
-const whole = (number) => Math.round(number).toLocaleString("en");
 
 function judge(met, text) {
   console.log(`  ${met ? "met   " : "MISSED"} ${text}`);
@@ -111,16 +111,6 @@ async function reconnection(t, cluster) {
   console.log(
     `         one event to a batch, from ${gateways} gateways: ${whole(rate)} events/s; ${whole(cpu)} µs of the hubs' CPU each`,
   );
-}
-
-/** Gives `work` what a test gives its helpers, and stops what they started. */
-async function scoped(work) {
-  const cleanups = [];
-  try {
-    await work({ after: (cleanup) => cleanups.unshift(cleanup) });
-  } finally {
-    for (const cleanup of cleanups) await cleanup();
-  }
 }
 
 async function measure(name, cluster) {
