@@ -41,9 +41,22 @@ export function shorten(text: string, longest: number): string {
 }
 
 const LONGEST_QUOTE = 80;
+/** The search for passwords can take quadratic time. */
+const LONGEST_SEARCHED = 4096;
+
+function spelled(value: unknown): string {
+  try {
+    return JSON.stringify(value) ?? String(value);
+  } catch {
+    // It is nested too deep or holds itself, and the message about it must not fail too.
+    return typeof value === "bigint" ? String(value) : Array.isArray(value) ? "[…]" : "{…}";
+  }
+}
 
 /** A value as a message shows it: quoted, cut short, and without the password of a URL. */
 export function quote(value: unknown): string {
-  const text = (JSON.stringify(value) ?? String(value)).replace(/(:\/\/[^/:@\s]*:)[^\s"]*@/g, "$1***@");
+  const text = spelled(value)
+    .slice(0, LONGEST_SEARCHED)
+    .replace(/(:\/\/[^/:@\s]*:)[^\s"]*@/g, "$1***@");
   return shorten(text, LONGEST_QUOTE);
 }

@@ -13,10 +13,10 @@ const TENFOLD = (10 * DOCK.perBurst * 1000) / DOCK.burstMs;
 export const FLOOD = {
   name: "all that the shims can send",
   perSecond: Number.POSITIVE_INFINITY,
-  boundMiB: 160,
+  boundMiB: 128,
 };
 const LOADS = [
-  { name: "ten times the dock load", perSecond: TENFOLD, boundMiB: 160 },
+  { name: "ten times the dock load", perSecond: TENFOLD, boundMiB: 128 },
   FLOOD,
   {
     name: "the same, each read a new EPC",

@@ -33,7 +33,8 @@ export const OVERSIZED = {
     ["aliases of aliases", () => `${HEAD}a0: &a0 [1]\n${ALIASES}`, /values|alias/],
     [
       "1,001 actors",
-      () => `${HEAD}actors:\n${numbered(1001, (n) => `  a${n}: { type: supervisor }\n`)}`,
+      () =>
+        `${HEAD}actors:\n${numbered(1001, (n) => `  a${n}: { type: reader.line, at: "tcp://127.0.0.1:${n + 1}" }\n`)}`,
       /1,?000/,
     ],
   ],
