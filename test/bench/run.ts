@@ -10,12 +10,12 @@ import { table, tenths, whole } from "./rig/table.ts";
 const PARTS = ["dock", "latency", "start", "scale", "sync"];
 /** Programs of their own, which run only when named, and get the arguments that follow. */
 const EXTRAS = ["hub", "information", "swap-pause", "code-swaps"];
-const USAGE = `Usage: npm run bench -- [${PARTS.join("] [")}] [--seconds 20] [--no-node-red]
+const USAGE = `Usage: npm run bench -- [${PARTS.join("] [")}] [--seconds 15] [--no-node-red]
        npm run bench -- ${EXTRAS.join(" | ")}`;
 
 function readArguments() {
   try {
-    const options = { seconds: { type: "string", default: "20" }, "no-node-red": { type: "boolean" } };
+    const options = { seconds: { type: "string", default: "15" }, "no-node-red": { type: "boolean" } };
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     const unknown = positionals.find((name) => !PARTS.includes(name));
     if (unknown !== undefined) throw new Error(`There is no part "${unknown}".`);

@@ -6,8 +6,8 @@ import { startLoad } from "./load.ts";
 import { cpuMicros, peakMiB, watchWrites } from "./meter.ts";
 import { scoped } from "./scope.ts";
 
-/** Long enough for the compiler to settle, and for every tag to have arrived. */
-const WARM_UP_MS = 5000;
+/** V8 takes about this long to compile the hot code and to tidy its heap after the start. */
+const WARM_UP_MS = 20_000;
 const LOST_AFTER_MS = 2000;
 
 /** Sets up the readers and the contender, without starting it. */
