@@ -9,7 +9,7 @@ const { version, dependencies } = JSON.parse(readFileSync("package.json", "utf8"
 const BUNDLED_DEPENDENCIES = ["xstate", "valibot", "mqtt", "cbor-x"];
 
 /** `build-console.mjs` bundles these. */
-const IN_THE_CONSOLE = ["node_modules/preact", "node_modules/uplot"];
+const IN_THE_CONSOLE = ["node_modules/preact"];
 
 /** What the MQTT client loads at once but seldom needs is left to the installed copy, until it is called. */
 const DEFERRED_BY_MQTT = {
