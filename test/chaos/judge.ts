@@ -42,7 +42,11 @@ function excuses(ledger, isStored) {
     // A death or a cut takes the end of a connection's tags, never some from its middle.
     if (lastStored.get(handed.connection) > serial) return undefined;
     const wasLast = handed.round >= handed.connection.lastRound - ROUNDS_IN_FLIGHT;
-    const linkFailed = outagesAt(reader, handed.round).some(({ kind }) => kind === "link");
+    // A gateway that cannot run for 15 s gives up a connection just as the reader starts on it.
+    const { firstRound, lastRound } = handed.connection;
+    const linkFailed = outagesAt(reader, handed.round).some(
+      ({ kind, from, to }) => kind === "link" || (firstRound > from && lastRound < to),
+    );
     return byDeath(handed.at, WINDOW_TICKS) ?? (wasLast && linkFailed ? "inFlight" : undefined);
   }
 

@@ -42,7 +42,7 @@ export class Ledger {
 
   /** Listens to one LLRP connection. It finds the tags with no help from the product's decoder. */
   watchConnection() {
-    const connection = { lastRound: this.round };
+    const connection = { firstRound: this.round, lastRound: this.round };
     let rest = Buffer.alloc(0);
     return (bytes) => {
       connection.lastRound = this.round;

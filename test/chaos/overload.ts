@@ -22,7 +22,7 @@ const LOADS = [
     name: "the same, each read a new EPC",
     perSecond: Number.POSITIVE_INFINITY,
     everNew: true,
-    boundMiB: 400,
+    boundMiB: 192,
   },
 ];
 const REPORT = reportOf(0);
