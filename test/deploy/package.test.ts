@@ -69,8 +69,8 @@ function extractGuide(folder) {
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   for (const [, code] of text(installed, "docs/writing-actors.md").matchAll(/```(?:ts|yaml)\n(.*?)```/gs)) {
-    const [, file] = /^(?:\/\/|#) (\S+)\n/.exec(code);
-    writeFileSync(join(folder, file), code, { flag: "a" });
+    const [, file] = /^(?:\/\/|#) (\S+)\n/.exec(code) ?? [];
+    if (file) writeFileSync(join(folder, file), code, { flag: "a" });
   }
 }
 

@@ -65,7 +65,12 @@ forEvery(
     shim.faults.silent?.(false);
     await shim.plugIn();
     await assertReadsAfresh(shim, reader, device);
-    assert.deepEqual([...reader.seen()], [device.seenAs[1]]);
+    // An Alien keeps its list through the outage, so it may still report the other tag, which it did see.
+    const held = device.driver === "alien" ? device.seenAs[0] : undefined;
+    assert.deepEqual(
+      [...reader.seen()].filter((tag) => tag !== held),
+      [device.seenAs[1]],
+    );
     assert.equal(await reader.drain(), true);
   },
 );
