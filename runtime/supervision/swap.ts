@@ -33,6 +33,8 @@ export function swap(runtime: Runtime, next: SupervisorSpec, options: SwapOption
     const taken = changes.added.find((name) => runtime.wiring.cells.has(name));
     if (taken) throw new ReadpointError("conflict", `An actor is already named ${quote(taken)}.`);
 
+    const { clock, log } = runtime.world;
+    const began = clock.now();
     const handovers = await dismiss(runtime, [...changes.changed, ...changes.removed], changes.removed);
     const result = { ...changes, handovers };
     try {
@@ -49,6 +51,7 @@ export function swap(runtime: Runtime, next: SupervisorSpec, options: SwapOption
     endProbation(runtime);
     const onProbation = options.probation ? [...changes.added, ...changes.changed] : [];
     install(runtime, next, new Map([...state, ...(options.restore ?? [])]), onProbation);
+    log.info("The actors were swapped.", { pauseMs: Number((clock.now() - began).toFixed(1)) });
     return result;
   });
 }

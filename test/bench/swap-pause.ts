@@ -51,6 +51,9 @@ try {
     const took = performance.now() - began;
     steady.push(await silenceDuring(() => pause(took - 50)));
   }
+  const pauses = [...s.dock.run.stderr.matchAll(/"pauseMs":([\d.]+)/g)].map(([, ms]) => Number(ms));
+  if (pauses.length !== SWAPS) throw new Error(`The gateway logged ${pauses.length} of ${SWAPS} swaps.`);
+  console.log(`From the old actor's last event to the new one's start: ${describe(pauses)}`);
   console.log(`Longest gap between events during each of ${SWAPS} pushes: ${describe(swapping)}`);
   console.log(`The same over equal times without a push: ${describe(steady)}`);
 } finally {

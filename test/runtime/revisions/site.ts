@@ -24,7 +24,7 @@ export function write(folder, files) {
 /** Stands in for a line reader. `stream` sends serial numbers 1, 2, 3… until its result is called. */
 export async function numberedDoor(t) {
   const door = { at: "", sent: 0, connections: 0, socket: undefined };
-  const server = createServer((socket) => {
+  const server = createServer({ noDelay: true }, (socket) => {
     door.connections++;
     door.socket = socket.on("error", () => {});
   });
