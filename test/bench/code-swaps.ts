@@ -44,7 +44,7 @@ function builtIn(name, logic, from = []) {
 }
 
 async function measure(folder) {
-  const log = logOf((level, message) => level === "debug" || console.error(message));
+  const log = logOf((level, message) => level === "debug" || level === "info" || console.error(message));
   const store = await openStore(folder, { clock: systemClock, log, outboxLimit: MIB });
   const runtime = new Runtime({ id: "bench", folder, dataFolder: folder, clock: systemClock, log, store });
   const door = {};
