@@ -18,6 +18,10 @@ export const systemClock: Clock = {
   },
 };
 
+/** Many events are stamped in the same millisecond. */
+let latest = { ms: Number.NaN, text: "" };
+
 export function isoTime(ms: number): string {
-  return new Date(ms).toISOString();
+  if (ms !== latest.ms) latest = { ms, text: new Date(ms).toISOString() };
+  return latest.text;
 }

@@ -58,6 +58,8 @@ export interface ReaderSession {
   /** Starts continuous inventory. It may be started and stopped any number of times. */
   start(): Promise<void>;
   stop(): Promise<void>;
+  /** Whether the device reports unasked and owes no answer, so that a busy link may be read less often. */
+  isStreaming?(): boolean;
   /** Asks something harmless of a silent device, and rejects if it does not answer. */
   probe?(): Promise<void>;
   /** Takes leave politely before the link is closed. */

@@ -1,3 +1,5 @@
+import { isoTime } from "../../drivers/clock.ts";
+
 /** One tag as one reader saw it. Actors share reads, so copy one before changing it. */
 export interface Read {
   /** The EPC in upper-case hex. Empty where only the identity is known, as of a barcode. */
@@ -94,6 +96,6 @@ export function stamp(event: Unstamped, source: string, wall: number): WireEvent
   const stamped = { type: event.type, source, time: "" };
   return Object.assign(stamped, event, {
     source: event.source ?? source,
-    time: event.time ?? new Date(wall).toISOString(),
+    time: event.time ?? isoTime(wall),
   });
 }

@@ -6,7 +6,7 @@ import { quote, ReadpointError } from "../../drivers/errors.ts";
 import type { OpenLink } from "../../drivers/link/link.ts";
 import type { Call } from "./call.ts";
 import type { ActorDefinition } from "./define-actor.ts";
-import { type Read, stamp, type Unstamped, type WireEvent } from "./events.ts";
+import { countReads, type Read, stamp, type Unstamped, type WireEvent } from "./events.ts";
 import { FakeClock } from "./fake-clock.ts";
 import type { Coverage, Host, LogLevel } from "./host.ts";
 import { type Exit, Incarnation } from "./incarnation.ts";
@@ -57,6 +57,7 @@ export class Harness {
   readonly clock: Clock;
   /** All that it emitted and `take` has not removed. */
   readonly emitted: WireEvent[] = [];
+  /** What it counts itself, and `readsOut`. */
   readonly counters: Record<string, number> = {};
   readonly gauges: Record<string, number> = {};
   readonly filtered: { id: string; reason: string }[] = [];
@@ -190,7 +191,11 @@ export class Harness {
       clock: life.clock,
       log: { debug: logAt("debug"), info: logAt("info"), warn: logAt("warn"), error: logAt("error") },
       emit: (event) => {
-        if (!life.exit) this.emitted.push(stamp(event, this.name, this.clock.wall()));
+        if (life.exit) return;
+        const stamped = stamp(event, this.name, this.clock.wall());
+        this.emitted.push(stamped);
+        const reads = countReads(stamped);
+        if (reads > 0) this.counters.readsOut = (this.counters.readsOut ?? 0) + reads;
       },
       guard: (callback) => life.guard(callback),
       count: (counter, by = 1) => {

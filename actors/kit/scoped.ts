@@ -18,6 +18,7 @@ export function scopedLinks(life: Incarnation, openLink: OpenLink): OpenLink {
       const link = await openLink(address, either.signal);
       return {
         write: (bytes) => link.write(bytes),
+        rest: link.rest,
         onData: (listener) => link.onData(life.guard(listener)),
         onClose: (listener) => link.onClose(life.guard(listener)),
         close: () => {

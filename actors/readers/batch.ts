@@ -40,7 +40,6 @@ export class Batch {
     const reads = this.#reads;
     if (reads.length === 0) return;
     this.#reads = [];
-    this.#host.count("reads", reads.length);
     this.#host.emit({ type: "reads", reads });
     this.#onFlush(reads);
   }

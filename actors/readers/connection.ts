@@ -1,6 +1,6 @@
 import type { Cancel, Clock } from "../../drivers/clock.ts";
 import { messageOf } from "../../drivers/errors.ts";
-import type { Link } from "../../drivers/link/link.ts";
+import { type Link, REST_MS } from "../../drivers/link/link.ts";
 import type { ReaderDriver, ReaderSession, ReaderSink } from "../../drivers/reader.ts";
 import type { Read } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
@@ -49,6 +49,7 @@ export class Connection {
   #link: Link | undefined;
   #open = true;
   #cancelSettling: Cancel | undefined;
+  #isAmidChunk = false;
   #lastBatchAt = Number.NEGATIVE_INFINITY;
   #noiseInARow = 0;
 
@@ -175,22 +176,28 @@ export class Connection {
       write: (bytes) => link.write(bytes),
       close: () => this.#sink.fail(new Error("The driver closed the link.")),
       onClose: (listener) => link.onClose(this.#guard(listener)),
-      onData: (listener) =>
-        link.onData(
-          this.#guard((chunk) => {
-            this.#recorder?.add(chunk);
-            this.#heard(chunk.length);
-            listener(chunk);
-          }),
-        ),
+      onData: (listener) => link.onData(this.#guard((chunk) => this.#take(chunk, link, listener))),
     };
   }
 
-  #heard(bytes: number): void {
+  #take(chunk: Buffer, link: Link, listener: (chunk: Buffer) => void): void {
     const now = this.#host.clock.now();
+    this.#recorder?.add(chunk);
+    this.#heard(chunk.length, now);
+    this.#isAmidChunk = true;
+    listener(chunk);
+    this.#isAmidChunk = false;
+    const isBusy = now - this.#lastBatchAt < 2 * REST_MS;
+    if (this.#open && isBusy && link.rest && this.session?.isStreaming?.()) {
+      // The system gathers the next batch, at less cost than a wake-up for each packet.
+      this.settle();
+      link.rest();
+    } else this.#settleSoon();
+  }
+
+  #heard(bytes: number, now: number): void {
     this.signs.heard(now);
     this.#shedder.heard(bytes, now);
-    this.#settleSoon();
     if (!this.awaitsBytes) return;
     this.awaitsBytes = false;
     this.#tell({ type: "heard" });
@@ -202,7 +209,7 @@ export class Connection {
   }
 
   #settleSoon(): void {
-    if (this.#cancelSettling || !this.#open) return;
+    if (this.#isAmidChunk || this.#cancelSettling || !this.#open) return;
     const { clock } = this.#host;
     const wait = Math.max(COALESCE_MS, Math.ceil(this.#lastBatchAt + BUSY_PERIOD_MS - clock.now()));
     this.#cancelSettling = clock.after(wait, this.#onSettlingDue);

@@ -22,8 +22,11 @@ export function parseAddress(text: string, defaults: AddressDefaults = {}): Link
 
 /** The address as messages show it: `host:port`, or the serial port's path. */
 export function describeAddress(address: LinkAddress): string {
-  if (address.kind === "serial") return address.path;
-  return `${isIPv6(address.host) ? `[${address.host}]` : address.host}:${address.port}`;
+  return address.kind === "serial" ? address.path : authority(address.host, address.port);
+}
+
+export function authority(host: string, port: number): string {
+  return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
 function parseEndpoint(
@@ -31,7 +34,8 @@ function parseEndpoint(
   rest: string,
   defaults: AddressDefaults,
 ): { host: string; port: number } {
-  if (isIPv6(rest))
+  // Counting colons first spares most starts the compiling of Node's long pattern.
+  if (/:.*:/.test(rest) && isIPv6(rest))
     throw invalid(text, "needs brackets around its IPv6 address, as in tcp://[fd00::5]:5084.");
   const match = /^(?:\[([^\]]*)\]|([\w.-]*))(?::([^:/?@]*))?\/?$/.exec(rest);
   if (!match)

@@ -10,6 +10,8 @@ export interface Link {
   onData(listener: (chunk: Buffer) => void): void;
   /** Called once when the other side goes away or the link fails, and not after `close`. */
   onClose(listener: (reason: Error) => void): void;
+  /** Where it can: leaves further bytes with the system for up to `REST_MS`, or until the next write. */
+  rest?(): void;
   /** Frees the port, and drops what is still unsent. Safe to call twice. */
   close(): void;
 }
@@ -19,3 +21,6 @@ export type OpenLink = (address: LinkAddress, signal: AbortSignal) => Promise<Li
 
 /** Node takes up to twice this from a socket at once, and a full receive window gives at least this. */
 export const LARGE_CHUNK_BYTES = 32 * 1024;
+
+/** Short enough for a read to reach a connector within 50 ms. */
+export const REST_MS = 30;

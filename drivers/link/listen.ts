@@ -1,6 +1,7 @@
 import { createServer, type Socket } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../errors.ts";
 import { describeAddress } from "./address.ts";
+import { accepted } from "./intake.ts";
 import type { Link, LinkAddress } from "./link.ts";
 import { judgeCall, takeRedial } from "./redials.ts";
 import { socketLink } from "./socket.ts";
@@ -22,7 +23,7 @@ export function openListening(address: LinkAddress & { kind: "listen" }, signal:
     };
     const answer = (socket: Socket): void => {
       current = socket.on("close", stopListening);
-      resolve(socketLink(socket, socket.remoteAddress ?? "The device", signal));
+      resolve(socketLink(accepted(socket), socket.remoteAddress ?? "The device", signal));
     };
     signal.addEventListener("abort", giveUp);
     server.on("error", (cause) => {

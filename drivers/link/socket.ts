@@ -1,32 +1,14 @@
-import type { Socket } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../errors.ts";
-import { LARGE_CHUNK_BYTES, type Link } from "./link.ts";
+import type { Intake } from "./intake.ts";
+import type { Link } from "./link.ts";
 import { TransportLink } from "./transport.ts";
 
 /** After this much silence the system starts asking whether the other end still exists. */
 const KEEPALIVE_MS = 10_000;
 
-/** Paused sockets that have more to give. One is resumed in each turn of the event loop. */
-const behind: Socket[] = [];
-
-function resumeNext(): void {
-  behind.shift()?.resume();
-  if (behind.length > 0) setImmediate(resumeNext);
-}
-
-/** Node would take 32 chunks from one socket in a row, while timers, HTTP and MQTT wait. */
-function readInTurns(socket: Socket, deliver: (chunk: Buffer) => void): void {
-  socket.on("data", (chunk: Buffer) => {
-    if (chunk.length >= LARGE_CHUNK_BYTES) {
-      socket.pause();
-      if (behind.push(socket) === 1) setImmediate(resumeNext);
-    }
-    deliver(chunk);
-  });
-}
-
 /** A connected socket as a link. */
-export function socketLink(socket: Socket, name: string, signal: AbortSignal): Link {
+export function socketLink(intake: Intake, name: string, signal: AbortSignal): Link {
+  const { socket } = intake;
   socket.setNoDelay(true).setKeepAlive(true, KEEPALIVE_MS);
   const link = new TransportLink(
     {
@@ -34,8 +16,12 @@ export function socketLink(socket: Socket, name: string, signal: AbortSignal): L
       get unsent() {
         return socket.writableLength;
       },
-      read: (deliver) => readInTurns(socket, deliver),
-      write: (bytes) => socket.write(bytes),
+      read: (deliver) => intake.read(deliver),
+      rest: intake.rest?.bind(intake),
+      write(bytes) {
+        intake.endRest?.();
+        socket.write(bytes);
+      },
       release: () => socket.destroy(),
     },
     signal,

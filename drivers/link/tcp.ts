@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { connect } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../errors.ts";
 import { describeAddress } from "./address.ts";
+import { Dialled } from "./intake.ts";
 import type { Link, LinkAddress } from "./link.ts";
 import { socketLink } from "./socket.ts";
 
@@ -10,14 +10,15 @@ const CONNECT_DEADLINE_MS = 10_000;
 
 export async function openTcp(address: LinkAddress & { kind: "tcp" }, signal: AbortSignal): Promise<Link> {
   const name = describeAddress(address);
-  const socket = connect({ host: address.host, port: address.port });
+  const intake = new Dialled(address.host, address.port);
+  const { socket } = intake;
   const deadline = setTimeout(() => {
     socket.destroy(Object.assign(new Error("No answer"), { code: "ETIMEDOUT" }));
   }, CONNECT_DEADLINE_MS);
   try {
     await once(socket, "connect", { signal });
     signal.throwIfAborted();
-    return socketLink(socket, name, signal);
+    return socketLink(intake, name, signal);
   } catch (cause) {
     // An error may already be on its way, and nobody else listens for it now.
     socket.on("error", () => {}).destroy();

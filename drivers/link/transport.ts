@@ -13,12 +13,14 @@ export interface Transport {
   /** Starts reading. Called at most once. */
   read(deliver: (chunk: Buffer) => void): void;
   write(bytes: Uint8Array): void;
+  rest?(): void;
   /** Called once. */
   release(): void;
 }
 
 /** Keeps the promises of `Link` for any transport. */
 export class TransportLink implements Link {
+  readonly rest?: () => void;
   readonly #transport: Transport;
   readonly #signal: AbortSignal;
   readonly #dataListeners: ((chunk: Buffer) => void)[] = [];
@@ -29,6 +31,7 @@ export class TransportLink implements Link {
   constructor(transport: Transport, signal: AbortSignal) {
     this.#transport = transport;
     this.#signal = signal;
+    if (transport.rest) this.rest = transport.rest;
     signal.addEventListener("abort", this.close);
   }
 

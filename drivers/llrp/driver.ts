@@ -72,6 +72,7 @@ export const llrpDriver: ReaderDriver<LlrpSettings> = async (context, settings):
       await tolerate(exchange.ask(request.deleteROSpecs));
       if (settings.tid) await tolerate(exchange.ask(request.deleteAccessSpecs));
     },
+    isStreaming: () => conversation.inventory !== "off" && !exchange.isWaiting,
     async probe() {
       await tolerate(exchange.ask(request.getKeepalive));
     },

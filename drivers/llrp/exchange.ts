@@ -47,6 +47,10 @@ export class Exchange {
     this.#context = context;
   }
 
+  get isWaiting(): boolean {
+    return this.#pending.size > 0;
+  }
+
   /** Sends a message that has no reply. */
   tell(message: Outgoing, id = this.#nextId()): void {
     if (!this.#ended) this.#context.link.write(frame(message, id));

@@ -1,5 +1,6 @@
-// The hot path. It works on offsets, and allocates nothing but a sighting and its EPC.
+// The hot path. It works on offsets, and allocates nothing but a sighting.
 import type { ReaderSink, Sighting } from "../reader.ts";
+import { epc96Text } from "./epc-text.ts";
 import { Parameter, TID_OPERATION, TV_BYTES } from "./protocol.ts";
 
 export type ReportSink = Pick<ReaderSink, "sighting" | "noise">;
@@ -41,7 +42,7 @@ function readField(bytes: Buffer, at: number, end: number, sighting: Sighting): 
   const value = at + 1;
   switch (type) {
     case Parameter.EPC_96:
-      sighting.hex = bytes.toString("hex", value, end).toUpperCase();
+      sighting.hex = epc96Text(bytes, value);
       break;
     case Parameter.EPCData:
       sighting.hex = bitsAt(bytes, at + 4, end);

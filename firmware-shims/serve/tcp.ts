@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { messageOf, ReadpointError } from "../../drivers/errors.ts";
 import { describeAddress } from "../../drivers/link/address.ts";
+import { accepted } from "../../drivers/link/intake.ts";
 import { socketLink } from "../../drivers/link/socket.ts";
 import type { Firmware, ShimPort } from "./port.ts";
 
@@ -13,7 +14,7 @@ export async function serveOnTcp(firmware: Firmware, host = "127.0.0.1", wantedP
   const server = createServer((socket) => {
     client?.destroy();
     client = socket;
-    firmware(socketLink(socket, "The client", new AbortController().signal));
+    firmware(socketLink(accepted(socket), "The client", new AbortController().signal));
   });
 
   async function plugIn(): Promise<void> {

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { createServer, type Server, type ServerOptions } from "node:http";
-import { type AddressInfo, isIPv6 } from "node:net";
+import type { AddressInfo } from "node:net";
 import { messageOf, ReadpointError, systemCodeOf } from "../../drivers/errors.ts";
+import { authority } from "../../drivers/link/address.ts";
 import { LARGEST_PEM } from "../../drivers/pem.ts";
 import { readText } from "../../drivers/text.ts";
 import type { HttpSettings } from "./settings.ts";
@@ -57,8 +58,4 @@ async function secureServer(certPath: string, keyPath: string): Promise<Server> 
       `${certPath} and ${keyPath} are not a certificate and its key (${messageOf(error)}). Give both as PEM, the key not encrypted.`,
     );
   }
-}
-
-function authority(host: string, port: number): string {
-  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }

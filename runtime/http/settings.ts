@@ -15,7 +15,7 @@ LOOPBACK.addAddress("::1", "ipv6");
 
 export function isLoopback(host: string): boolean {
   if (!isIP(host)) return host.toLowerCase() === "localhost";
-  return LOOPBACK.check(host, isIPv6(host) ? "ipv6" : "ipv4");
+  return LOOPBACK.check(host, host.includes(":") ? "ipv6" : "ipv4");
 }
 
 export function parseListen(text: string): ListenAddress {

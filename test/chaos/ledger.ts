@@ -22,8 +22,8 @@ export class Ledger {
   committed = new Set();
   /** When the gateway's 10 ms timer fired, in order. */
   ticks = [];
-  /** `{from, to}` in true wall time, whatever the gateway's clock said. */
-  wall = { from: Date.now(), to: 0 };
+  /** `{offset, from}`: how far the gateway's clock was off, from which true time on. */
+  clocks = [];
 
   /** Each tag is new and is sent only once, so no later read can make up for a lost one. */
   next(reader, count) {

@@ -69,6 +69,7 @@ export async function startSite(t) {
 
   const clockFile = join(scratch(), "offset");
   function setClock(offset) {
+    ledger.clocks.push({ offset, from: Date.now() });
     writeFileSync(`${clockFile}.new`, String(offset));
     renameSync(`${clockFile}.new`, clockFile);
   }
@@ -92,7 +93,8 @@ export async function startSite(t) {
       let before = await status();
       async function hasRead() {
         const latest = await status();
-        const grew = latest.counters?.reads > (before.counters?.reads ?? 0) && before.state === "reading";
+        const grew =
+          latest.counters?.readsOut > (before.counters?.readsOut ?? 0) && before.state === "reading";
         before = latest;
         return grew && latest.state === "reading" && shims[name].reading !== false;
       }

@@ -40,13 +40,14 @@ test("a flood is cut into bounded batches, with none lost or out of order", asyn
   const tags = Array.from({ length: 1201 }, (_, index) => String(index).padStart(4, "0"));
   reader.take();
   device.see(...tags);
-  await reader.advance(5);
+  assert.equal(reader.emitted.length, 2);
+  await reader.advance(20);
   assert.deepEqual(
     reader.emitted.map(({ reads }) => reads.length),
     [500, 500, 201],
   );
   assert.equal(story(reader).join(), tags.join());
-  assert.equal(reader.counters.reads, 1201);
+  assert.equal(reader.counters.readsOut, 1201);
 });
 
 test("reads come out before the notice or the loss that followed them", async () => {

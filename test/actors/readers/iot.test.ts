@@ -139,7 +139,7 @@ test("a message that comes between two links is read, and a retained one is not"
   mqtt.set(true);
   await reader.advance(300);
   assert.deepEqual(new Set(readsOf(reader).map(({ hex }) => hex)), new Set([FIRST]));
-  assert.deepEqual([reader.counters.reads, reader.counters.messagesDropped], [10_000, 1]);
+  assert.deepEqual([reader.counters.readsOut, reader.counters.messagesDropped], [10_000, 1]);
 });
 
 test("after its last will a reader covers nothing, until it is heard again", async (t) => {
@@ -157,7 +157,7 @@ test("after its last will a reader covers nothing, until it is heard again", asy
     await reader.advance(300);
     assert.equal(reader.state, "reading");
   }
-  assert.equal(reader.counters.reads, 1);
+  assert.equal(reader.counters.readsOut, 1);
 });
 
 test("a reader without a way in, or with two, is a problem before the start", () => {

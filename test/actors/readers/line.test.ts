@@ -33,7 +33,7 @@ async function startShim(t, options) {
 
 const connected = (reader, shim) =>
   until("the connection", () => reader.state === "reading" && shim.connected);
-const counted = (reader, reads) => until(`${reads} reads`, () => reader.counters.reads === reads);
+const counted = (reader, reads) => until(`${reads} reads`, () => reader.counters.readsOut === reads);
 const tagsOf = (reader) => reader.emitted.flatMap(({ reads = [] }) => reads.map(({ hex }) => hex));
 
 for (const [on, options] of [

@@ -171,7 +171,7 @@ test("a stopped reader stays stopped across a reconnect, even if its device talk
   device.see("AA");
   await reader.advance(5);
   assert.deepEqual([reader.state, reader.covered, device.calls], ["idle", undefined, ["start", "stop"]]);
-  assert.deepEqual([reader.counters.reads, reader.counters.readsIgnored], [undefined, 1]);
+  assert.deepEqual([reader.counters.readsOut, reader.counters.readsIgnored], [undefined, 1]);
   await ask(calls.start);
   device.see("BB");
   await reader.advance(5);
@@ -250,5 +250,5 @@ test("a flood is cut to a list's bound, and the list says so", async () => {
   await reader.advance(100);
   const last = await reader.call(calls.lastList, {});
   assert.deepEqual([scan.result.tags.length, scan.result.truncated], [10_000, true]);
-  assert.deepEqual([last.tags.length, last.truncated, reader.counters.reads], [5000, true, 11_000]);
+  assert.deepEqual([last.tags.length, last.truncated, reader.counters.readsOut], [5000, true, 11_000]);
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { getEventListeners, once } from "node:events";
 import { connect, createServer } from "node:net";
 import { test } from "node:test";
@@ -41,6 +42,52 @@ test("what a device says before anyone listens, and just before it hangs up, all
   assert.equal(heard, "hello");
   assert.match((await ended(link)).message, /closed the connection/, "a late listener is told too");
   assert.equal(getEventListeners(signal, "abort").length, 0);
+});
+
+/** Opens a link that rests after every chunk, and returns once it does. */
+async function restingLink(t) {
+  const side = { heard: [] };
+  const address = await device(t, (socket) => {
+    side.far = socket;
+    socket.write("!");
+  });
+  side.link = await openLink(address, t.signal);
+  await new Promise((resolve) =>
+    side.link.onData((chunk) => {
+      side.heard.push(chunk);
+      side.link.rest();
+      resolve();
+    }),
+  );
+  side.heard.length = 0;
+  return side;
+}
+
+test("a resting link loses and reorders nothing, in small writes or in a flood, up to the hang-up", async (t) => {
+  const { far, link, heard } = await restingLink(t);
+  const pieces = [...Array(200).fill(30), 3_000_000, ...Array(200).fill(30)].map((size) => randomBytes(size));
+  for (const piece of pieces) {
+    far.write(piece);
+    await nextTurn();
+  }
+  far.end();
+  assert.match((await ended(link)).message, /closed the connection/);
+  assert.ok(Buffer.concat(heard).equals(Buffer.concat(pieces)));
+});
+
+test("a resting link notices a reset", async (t) => {
+  const { far, link } = await restingLink(t);
+  far.resetAndDestroy();
+  assert.match((await ended(link)).message, /ECONNRESET/);
+});
+
+test("a link that is closed while it rests reads nothing from whoever gets its descriptor", async (t) => {
+  const first = await restingLink(t);
+  first.link.close();
+  const second = await restingLink(t);
+  second.far.end("for the second");
+  await ended(second.link);
+  assert.deepEqual([first.heard, String(Buffer.concat(second.heard))], [[], "for the second"]);
 });
 
 test("a link that we close reports nothing", async (t) => {

@@ -93,7 +93,7 @@ describe("the console", needs("chromium"), () => {
     const page = await atGateway(t, "actors/door");
     await sees(page.locator('.chart [aria-current="true"]'), "reading");
     await sees(panel(page, "Settings"), dock.door.at);
-    await sees(panel(page, "Counters"), "reads a second");
+    await sees(panel(page, "Counters"), "reads out a second");
     await sees(panel(page, "Live events"), "sscc:0614141.0000000001");
     await press(page, "waiting");
     await sees(page.locator(".chart svg"), "after backoff");

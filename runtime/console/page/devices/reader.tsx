@@ -32,7 +32,7 @@ export function Reader({ reader, tag, onChange }: { reader: ReaderStatus; tag?: 
           Device: [identity?.maker, identity?.model, identity?.firmware].filter(Boolean).join(", "),
           Antennas: identity?.antennas,
           Groups: reader.groups.join(", "),
-          Reads: figure(reader.counters.reads ?? 0),
+          Reads: figure(reader.counters.readsOut ?? 0),
         }}
       />
       {reader.can.includes("write") && <WriteTag reader={name} tag={tag} />}
