@@ -10,7 +10,7 @@ if (!existsSync("runtime")) process.exit();
 rmSync("dist/lib", { recursive: true, force: true });
 const { bundleAll } = await import("./bundle.mjs");
 await bundleAll("dist/lib");
-chmodSync("dist/lib/readpoint.js", 0o755);
+chmodSync("dist/lib/readpoint.cjs", 0o755);
 cpSync("runtime/cli/templates", "dist/lib/templates", { recursive: true });
 await import("./build-console.mjs");
 

@@ -1,3 +1,3 @@
 #!/bin/sh
 home=$(dirname "$(readlink -f "$0")")
-exec "$home/node" "$home/dist/lib/readpoint.js" "$@"
+exec "$home/node" "$home/dist/lib/readpoint.cjs" "$@"

@@ -1,13 +1,13 @@
-#!/usr/bin/env node
 // Declares `demo` and `run`; `commands/` declares the rest. A command's code is imported only when it is run.
 import { Command, CommanderError } from "commander";
-import { ReadpointError } from "../../drivers/errors.ts";
 import { addChangeCommands } from "./commands/change.ts";
 import { lazily } from "./commands/declare.ts";
 import { addGatewayCommands } from "./commands/gateway.ts";
 import { addHubCommands } from "./commands/hub.ts";
 import { addTagCommands } from "./commands/tags.ts";
 import { addWatchCommands } from "./commands/watch.ts";
+import { reportFailure } from "./failure.ts";
+import launch from "./launch.ts";
 
 declare const READPOINT_VERSION: string;
 
@@ -23,12 +23,7 @@ program
   .option("--once", "end when the hub holds every tag sent")
   .action(lazily(() => import("./demo.ts")));
 
-program
-  .command("run")
-  .description("run a gateway")
-  .argument("<tree>", "the tree file")
-  .hook("preAction", async () => (await import("./small-heap.ts")).keepHeapSmall())
-  .action(lazily(() => import("./run.ts")));
+program.command("run").description("run a gateway").argument("<tree>", "the tree file").action(launch);
 
 addGatewayCommands(program);
 addTagCommands(program);
@@ -45,12 +40,6 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else if (error instanceof ReadpointError) {
-    console.error(error.message);
-    process.exitCode = 1;
-  } else {
-    throw error;
-  }
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else reportFailure(error);
 }

@@ -7,6 +7,7 @@ import { newAttemptId } from "../revisions/attempts.ts";
 import { changeRevision, REVISIONS } from "../revisions/model.ts";
 import { callActor } from "../supervision/host.ts";
 import type { System } from "../system.ts";
+import { reportFailure } from "./failure.ts";
 import { serve } from "./serve.ts";
 
 /** Shorter than a push's, because whoever edits the file is at hand and may soon edit it again. */
@@ -20,7 +21,7 @@ export default async function run(file: string): Promise<void> {
     const gateway = await starting;
     log.info(`Gateway ${gateway.runtime.world.id} is running.`, { url: gateway.url });
     return gateway;
-  });
+  }).catch(reportFailure);
 }
 
 /** Signals that come while the gateway starts, or is busy with a revision, make one reload afterwards. */

@@ -30,6 +30,8 @@ function readArguments() {
 }
 
 async function measure({ parts, seconds, alone }) {
+  // With it, every Node parses all of the system's certificates before it runs a line.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const costs = new Map();
   const verdicts = [];
   let nodeRed = "";

@@ -22,7 +22,7 @@ import { until } from "../support/wait.ts";
 const KINDS = ["filter", "connector", "reader"];
 const outside = scratch();
 const installed = join(outside, "node_modules/readpoint");
-const bin = join(installed, "dist/lib/readpoint.js");
+const bin = join(installed, "dist/lib/readpoint.cjs");
 const text = (...path) => readFileSync(join(...path), "utf8");
 
 // With NODE_TEST_CONTEXT, a nested test run would report to this one and exit 0 whatever happens.

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const BIN = `${ROOT}dist/lib/readpoint.js`;
+export const BIN = `${ROOT}dist/lib/readpoint.cjs`;
 
 /** Starts a program, collects its output, and kills it when the test ends. */
 export function start(t, command, args, options = {}) {

@@ -1,4 +1,7 @@
 // From starting the process until the first arrival has left it by a socket.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { scratch } from "../../support/scratch.ts";
 import { until } from "../../support/wait.ts";
 import { gateway } from "../rig/contenders.ts";
 import { arrivalSink, DOCK, startLoad } from "../rig/load.ts";
@@ -10,29 +13,39 @@ import { whole } from "../rig/table.ts";
 
 const STARTS = 7;
 
-function timeToFirstRead(contender) {
+/** `cache` is the folder for the gateway's compiled code. */
+function timeToFirstRead(contender, cache) {
   return scoped(async (t) => {
     const sink = await arrivalSink(t);
-    const subject = await prepare(t, contender, DOCK, { sink });
+    const subject = await prepare(t, contender, DOCK, { sink, cache });
     startLoad(t, subject.readers, DOCK);
     const began = performance.now();
     subject.start();
     await until(`the first read of ${contender.name}`, () => sink.arrivals.size > 0, 120_000);
+    if (cache) await until("the compiled code", () => existsSync(join(cache, "readpoint/gateway.code")));
     return Math.min(...sink.arrivals.values()) - began;
   });
 }
 
 export default async function start(bench) {
   if (!bench.withNodeRed()) return;
-  const times = { ours: [], theirs: [] };
+  const times = { first: [], later: [], theirs: [] };
   for (let n = 0; n < STARTS; n++) {
-    times.ours.push(await timeToFirstRead(gateway));
+    const cache = scratch();
+    times.first.push(await timeToFirstRead(gateway, cache));
+    times.later.push(await timeToFirstRead(gateway, cache));
     times.theirs.push(await timeToFirstRead(nodeRedBatched));
   }
-  const [ours, theirs] = [percentile(times.ours, 50), percentile(times.theirs, 50)];
-  bench.judge("Start to first read", {
-    target: "at most a third of Node-RED's",
-    measured: `${whole(ours)} ms, ${(ours / theirs).toFixed(2)} of its ${whole(theirs)} ms`,
-    met: ours <= theirs / 3,
-  });
+  const theirs = percentile(times.theirs, 50);
+  for (const [figure, all] of [
+    ["Start to first read", times.later],
+    ["The same, once after an install or upgrade", times.first],
+  ]) {
+    const ours = percentile(all, 50);
+    bench.judge(figure, {
+      target: "at most a third of Node-RED's",
+      measured: `${whole(ours)} ms, ${(ours / theirs).toFixed(2)} of its ${whole(theirs)} ms`,
+      met: ours <= theirs / 3,
+    });
+  }
 }

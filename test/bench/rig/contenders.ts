@@ -59,12 +59,13 @@ export const gateway = {
     const [folder, port] = [scratch(), await freePort()];
     const file = join(folder, "tree.yaml");
     writeFileSync(file, treeOf({ broker: hub?.broker, port, ...options }));
+    const env = { ...process.env, XDG_CACHE_HOME: options.cache ?? scratch() };
     const actor = async (name) => (await fetch(`http://127.0.0.1:${port}/api/actors/${name}`)).json();
     return {
       hub,
       actor,
       data: join(folder, "data"),
-      start: () => readpoint(t, ["run", file]).child,
+      start: () => readpoint(t, ["run", file], { env }).child,
       async tally() {
         const { counters, gauges } = await actor("smooth");
         return { reads: counters.readsIn, tags: gauges.tags };
