@@ -37,6 +37,16 @@ export class SyncWindow {
     return flight === this.#probe || this.#flights.includes(flight);
   }
 
+  /** Whether the entries that are not on their way yet make a whole batch. */
+  wouldFill(maxBytes: number): boolean {
+    let { waiting, bytes } = this.#outbox.stats();
+    for (const flight of this.#flights) {
+      waiting -= flight.count;
+      bytes -= flight.bytes;
+    }
+    return waiting >= MAX_BATCH_EVENTS || bytes >= maxBytes;
+  }
+
   /** The next entries that are not on their way yet, if any. */
   launch(maxBytes: number): Launch | undefined {
     const newest = this.#flights.at(-1);

@@ -1,13 +1,13 @@
 // Carries the outbox to the hub. The runtime starts it as `_sync` in every gateway that has a broker.
 import * as v from "valibot";
-import { assign, fromCallback, fromPromise, setup } from "xstate";
+import { assign, enqueueActions, fromCallback, fromPromise, raise, setup } from "xstate";
 import { ReadpointError } from "../../drivers/errors.ts";
 import { backoffDelay } from "../kit/backoff.ts";
 import { type ActorInput, defineActor } from "../kit/define-actor.ts";
 import type { DrainEvent } from "../kit/events.ts";
 import type { Host } from "../kit/host.ts";
 import type { Mqtt } from "../kit/mqtt.ts";
-import { about, integer, period, size } from "../kit/settings.ts";
+import { about, duration, integer, period, size } from "../kit/settings.ts";
 import { HUB_OUTBOX } from "../kit/storage.ts";
 import { topicOf } from "../kit/topics.ts";
 import { type Ack, decodeAck, encodeBatch, MAX_BATCH_BYTES } from "./sync-format.ts";
@@ -19,6 +19,10 @@ const settings = v.strictObject({
   batchSize: about(
     "The most that a batch holds, before it is compressed.",
     v.optional(v.pipe(size, v.maxValue(MAX_BATCH_BYTES / 2, "A batch holds at most 512KiB.")), "64KiB"),
+  ),
+  gather: about(
+    "After a batch, how long further events wait to share the next one, unless they fill it.",
+    v.optional(duration, "300ms"),
   ),
   ackTimeout: about(
     "How long the hub may take to answer before it is asked again.",
@@ -37,6 +41,8 @@ interface Context {
   report: SyncReport;
   /** Below the setting while the broker takes less. */
   batchSize: number;
+  /** A batch has just gone, so only a full one may follow. */
+  isGathering: boolean;
   /** Sent since the hub last answered. */
   probes: number;
   /** Why the broker turned the last probe away. */
@@ -44,7 +50,7 @@ interface Context {
 }
 
 type SyncEvent =
-  | { type: "connected" | "disconnected" | "changed" | "emptied" | "progress" }
+  | { type: "connected" | "disconnected" | "changed" | "emptied" | "progress" | "sent" | "gathered" }
   | { type: "ack"; payload: Buffer }
   | { type: "tooLarge"; flight: Flight; reason: string }
   | { type: "forbidden"; reason: string }
@@ -78,12 +84,14 @@ function publish({ context: { host, mqtt }, self }: Step, { flight, events }: La
 }
 
 function fill(step: Step): void {
-  const { window, settings, batchSize, report } = step.context;
-  while (window.size < settings.window) {
+  const { window, settings, batchSize, isGathering, report } = step.context;
+  const sizeBefore = window.size;
+  while (window.size < settings.window && (!isGathering || window.wouldFill(batchSize))) {
     const launch = window.launch(batchSize);
     if (!launch) break;
     publish(step, launch, 0);
   }
+  if (window.size > sizeBefore) step.self.send({ type: "sent" });
   report.backlog();
   if (window.size === 0) step.self.send({ type: "emptied" });
 }
@@ -122,6 +130,7 @@ const logic = setup({
     ackTimeout: ({ context }) => context.settings.ackTimeout,
     backoff: ({ context: { probes, settings } }) =>
       backoffDelay(probes, { min: settings.ackTimeout, max: settings.retryWithin }),
+    gather: ({ context }) => context.settings.gather,
     lastChance: 1000,
   },
   guards: {
@@ -132,6 +141,12 @@ const logic = setup({
     fill,
     probe,
     settle: (step) => step.event.type === "ack" && settle(step, step.event.payload),
+    startGathering: enqueueActions(({ context, enqueue }) => {
+      if (context.isGathering || context.settings.gather === 0) return;
+      enqueue.assign({ isGathering: true });
+      enqueue.raise({ type: "gathered" }, { delay: "gather" });
+    }),
+    stopGathering: assign({ isGathering: false }),
     rewind: ({ context }) => context.window.rewind(),
     showBacklog: ({ context }) => context.report.backlog(),
     clearObstacle: ({ context }) => context.report.obstacle(undefined),
@@ -154,12 +169,22 @@ const logic = setup({
     const outbox = host.outbox(HUB_OUTBOX);
     const report = new SyncReport(host, outbox);
     const window = new SyncWindow(outbox, (refusal) => report.setAside(refusal));
-    return { settings, host, mqtt, window, report, batchSize: settings.batchSize, probes: 0 };
+    return {
+      settings,
+      host,
+      mqtt,
+      window,
+      report,
+      batchSize: settings.batchSize,
+      isGathering: false,
+      probes: 0,
+    };
   },
   invoke: { src: "listen", input: ({ context }) => context },
   on: {
     changed: { actions: "showBacklog" },
     ack: { actions: "settle" },
+    gathered: { actions: ["stopGathering", raise({ type: "changed" })] },
     disconnected: ".offline",
     drain: ".stopped",
   },
@@ -167,11 +192,12 @@ const logic = setup({
   states: {
     offline: {
       entry: ["rewind", "showBacklog", assign({ batchSize: ({ context }) => context.settings.batchSize })],
-      on: { connected: { target: "online.sending", actions: "forgetProbes" } },
+      on: { connected: { target: "online.sending", actions: ["forgetProbes", "stopGathering"] } },
     },
     online: {
       on: {
         progress: { target: ".sending", actions: ["forgetProbes", "clearObstacle"] },
+        sent: { actions: "startGathering" },
         emptied: { guard: "windowEmpty", target: ".idle" },
         tooLarge: {
           guard: "inWindow",
@@ -202,6 +228,7 @@ const logic = setup({
     },
     // What is left stays on disk, so this only spares the last events a wait for the next start.
     draining: {
+      entry: "stopGathering",
       after: { lastChance: "stopped" },
       on: { disconnected: "stopped" },
       initial: "committing",

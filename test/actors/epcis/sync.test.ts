@@ -26,7 +26,7 @@ function gateway(settings = {}) {
       return () => {};
     },
   };
-  const actor = harness(sync, settings, { mqtt });
+  const actor = harness(sync, { gather: "0ms", ...settings }, { mqtt });
   const outbox = actor.outbox(HUB_OUTBOX);
   const receive = (payload) => heard["readpoint/test/sync/ack"]({ payload });
   return {
@@ -60,6 +60,45 @@ test("an event goes out at once, and an idle gateway sends nothing and keeps no 
   await actor.advance(3_600_000);
   assert.deepEqual([take(), waiting(), actor.state, actor.clock.pending], [[], [], "online.idle", 0]);
   assert.deepEqual([actor.counters.delivered, actor.gauges.backlog, actor.writes], [1, 0, 0]);
+});
+
+test("events that follow a batch share the next one, and none waits longer than gather", async () => {
+  const { actor, append, take, ack } = gateway({ gather: "300ms" });
+  await append();
+  take().forEach(ack);
+  for (let n = 0; n < 2; n++) {
+    await actor.advance(100);
+    await append();
+  }
+  await actor.advance(99);
+  assert.deepEqual([take(), actor.gauges.backlog], [[], 2]);
+  await actor.advance(1);
+  const batches = take();
+  assert.deepEqual(spans(batches), [[2, 2]]);
+  ack(batches[0]);
+  await actor.advance(300);
+  assert.equal(actor.clock.pending, 0);
+  await append();
+  assert.deepEqual(spans(take()), [[4, 1]]);
+});
+
+test("gathering holds up neither a full batch, a reconnect nor a drain", async () => {
+  const { actor, append, take, connect } = gateway({ gather: "1s" });
+  await append();
+  await append(1005);
+  assert.deepEqual(spans(take()), [
+    [1, 1],
+    [2, 1000],
+  ]);
+  [false, true].forEach(connect);
+  assert.deepEqual(spans(take()), [
+    [1, 1000],
+    [1001, 6],
+  ]);
+  await append();
+  void actor.drain();
+  await actor.advance(0);
+  assert.deepEqual(spans(take()), [[1007, 1]]);
 });
 
 test("no more than the window is on its way", async () => {
@@ -219,8 +258,9 @@ test("whatever is lost, repeated or reordered, an entry leaves only once the hub
   );
   const property = fc.asyncProperty(
     fc.array(fc.tuple(step, fc.nat(5)), { minLength: 60, maxLength: 60 }),
-    async (steps) => {
-      const { actor, append, take, ack, connect, waiting } = gateway({ batchSize: "7B" });
+    fc.constantFrom("0ms", "300ms"),
+    async (steps, gather) => {
+      const { actor, append, take, ack, connect, waiting } = gateway({ batchSize: "7B", gather });
       const [batches, acks, stored] = [[], [], new Set()];
       let appended = 0;
       const store = (batch) => {

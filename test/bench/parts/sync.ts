@@ -13,7 +13,11 @@ import { tenths, whole } from "../rig/table.ts";
 
 const BACKLOG = 100_000;
 const AT_ONCE = 500;
-const LONE_EVENTS = 100;
+/** The first shares batches, and in the second each event travels alone. */
+const TRICKLES = [
+  { figure: "ten events a second", count: 100, apartMs: 100 },
+  { figure: "two events a second", count: 20, apartMs: 500 },
+];
 const FLAT_MIB = 5;
 const SAMPLE_MS = 100;
 
@@ -102,15 +106,18 @@ export default function sync(bench) {
     });
     judgeBytes(bench, "a backlog", drainedBytes, events);
 
-    const [since, before] = [new Date().toISOString(), gate.bytes];
-    for (let n = 0; n < LONE_EVENTS; n++) {
-      reader.send(reportOf(serialOf(BACKLOG + n)));
-      await pause(100);
+    let sent = BACKLOG;
+    for (const { figure, count, apartMs } of TRICKLES) {
+      const [since, before] = [new Date().toISOString(), gate.bytes];
+      for (let n = 0; n < count; n++) {
+        reader.send(reportOf(serialOf(sent++)));
+        await pause(apartMs);
+      }
+      await until("the last event to be acknowledged", async () => (await backlog()) === 0);
+      const bytes = gate.bytes - before;
+      const trickled = await hub.events(`GE_recordTime=${since}`);
+      assert.equal(trickled.length, count);
+      judgeBytes(bench, figure, bytes, trickled);
     }
-    await until("the last event to be acknowledged", async () => (await backlog()) === 0);
-    const loneBytes = gate.bytes - before;
-    const lone = await hub.events(`GE_recordTime=${since}`);
-    assert.equal(lone.length, LONE_EVENTS);
-    judgeBytes(bench, "one tag at a time", loneBytes, lone);
   });
 }
