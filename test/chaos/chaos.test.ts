@@ -30,6 +30,11 @@ test(
       const first = events.flatMap(({ epcList }) => epcList).find((id) => ledger.tags[serialOf(id)].handed);
       assert.match(verdictOn(without(first)), /1 tags are missing for no reason/);
     });
+    await t.test("the judge catches a time that was corrected the wrong way", () => {
+      const eventTime = new Date(Date.parse(events[0].eventTime) + 3_600_000).toISOString();
+      const misdated = { ...events[0], eventTime, "readpoint:clock": undefined };
+      assert.match(verdictOn(events.with(0, misdated)), /never showed/);
+    });
     await t.test("the judge catches a tag that nobody sent", () => {
       const invented = { ...events[0], epcList: [...events[0].epcList, item(2 ** 30).id] };
       assert.match(verdictOn(events.with(0, invented)), /never sent/);

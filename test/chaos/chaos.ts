@@ -63,7 +63,6 @@ export async function endure(t, { seed, faults }, report = (_line) => {}) {
   );
   const crashes = await box.get("/api/crashes");
   const outbox = await site.endGateway("SIGTERM");
-  ledger.wall.to = Date.now();
   return { ledger, events: await store.events(), outbox, crashes };
 }
 

@@ -8,6 +8,8 @@ const WINDOW_TICKS = 10;
 const SERIAL_TICKS = 50;
 /** The bursts that can be in a socket when it ends. */
 const ROUNDS_IN_FLIGHT = 3;
+/** The probe looks for a step every 100 ms, if its process can run. */
+const STEP_NOTICED_MS = 5000;
 
 function countUpTo(sorted, value) {
   let [low, high] = [0, sorted.length];
@@ -60,14 +62,21 @@ function excuses(ledger, isStored) {
   return (serial, tag) => (tag.reader === "desk" ? onSerial(tag) : onTcp(serial, tag));
 }
 
-/** Counted and not judged: a gateway that starts with a wrong clock, and has no time service, cannot know. */
-export function tallyTimes({ wall }, events) {
-  const tally = { rightTime: 0, markedUnsure: 0, wrongTime: 0 };
-  for (const event of events) {
-    const time = Date.parse(event.eventTime);
-    if (event["readpoint:clock"] === "unsure") tally.markedUnsure++;
-    else tally[time >= wall.from && time <= wall.to ? "rightTime" : "wrongTime"]++;
-  }
+/** A gateway with no time service believes its latest date, so it may pass that on. It must never make one up. */
+function verdictOnTime({ clocks }, event) {
+  if (event["readpoint:clock"] === "unsure") return "markedUnsure";
+  const time = Date.parse(event.eventTime);
+  const shown = clocks.find(({ offset, from }, index) => {
+    const to = clocks[index + 1]?.from ?? Date.now();
+    return time - offset >= from && time - offset <= to + STEP_NOTICED_MS;
+  });
+  if (!shown) return "inventedTime";
+  return shown.offset === 0 ? "rightTime" : "timeOfWrongClock";
+}
+
+export function tallyTimes(ledger, events) {
+  const tally = { rightTime: 0, markedUnsure: 0, timeOfWrongClock: 0, inventedTime: 0 };
+  for (const event of events) tally[verdictOnTime(ledger, event)]++;
   return tally;
 }
 
@@ -88,6 +97,11 @@ export function judge(ledger, events, outbox) {
   complain("tags are in the hub more than once", repeated);
   complain("tags are in the hub and were never sent", invented);
   complain("tags were committed and are not in the hub", forgotten);
+  const misdated = events.filter((event) => verdictOnTime(ledger, event) === "inventedTime");
+  complain(
+    "events have a time that the gateway's clock never showed",
+    misdated.map(({ eventTime }) => eventTime),
+  );
 
   const due = outbox.lastSeq - outbox.dropped - outbox.setAside;
   if (events.length !== due)
