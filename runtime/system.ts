@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import type { ActorStatus, Log } from "../actors/kit/host.ts";
 import type { Mqtt } from "../actors/kit/mqtt.ts";
+import { DEFAULT_OUTBOX_MIB } from "../actors/kit/storage.ts";
 import { type Clock, systemClock } from "../drivers/clock.ts";
 import { openLink } from "../drivers/link/open.ts";
 import { consoleRoutes } from "./console/routes.ts";
@@ -56,18 +57,22 @@ export interface System {
   stop(): Promise<void>;
 }
 
-const DEFAULT_OUTBOX_LIMIT = 256 * 2 ** 20;
 const READY_POLL_MS = 5;
 
 /** Claims the data folder and the HTTP port, or fails with one clear line; then starts the actors. */
 export async function startSystem(plan: SystemPlan): Promise<System> {
-  const { id, folder, log, clock = systemClock, outboxLimit = DEFAULT_OUTBOX_LIMIT } = plan;
+  const { id, folder, log, clock = systemClock, outboxLimit = DEFAULT_OUTBOX_MIB * 2 ** 20 } = plan;
   const resolvePath = (path: string): string => resolve(folder, path);
   const store = await openStore(plan.data, { clock, log, outboxLimit, lastSynchronised });
   store.watchClock();
   const router = new Router(log);
   let http: HttpFace | undefined;
   let running: Runtime | undefined;
+  const stop = async (): Promise<void> => {
+    await running?.stop();
+    await http?.close();
+    store.close();
+  };
   let letIn = (): void => {};
   const ready = new Promise<void>((resolve) => {
     letIn = resolve;
@@ -96,17 +101,10 @@ export async function startSystem(plan: SystemPlan): Promise<System> {
     while (plan.isReady && !plan.isReady(runtime.actors())) await pause(READY_POLL_MS);
 
     let stopping: Promise<void> | undefined;
-    const stop = async (): Promise<void> => {
-      await runtime.stop();
-      await http?.close();
-      store.close();
-    };
     const actors = () => runtime.actors();
     return { url: http?.url, runtime, store, router, actors, stop: () => (stopping ??= stop()) };
   } catch (error) {
-    await running?.stop();
-    await http?.close();
-    store.close();
+    await stop();
     throw error;
   } finally {
     letIn();

@@ -10,6 +10,8 @@ export type RefusalStatus = 401 | 403 | 413;
 export interface Mount {
   /** Such as `/api/readers`. The longest matching prefix wins. */
   prefix: string;
+  /** Serves this one path, and none below it. */
+  exact?: boolean;
   /**
    * A thrown `ReadpointError` becomes a problem document with the status that suits its code.
    * `role` is the caller's, for a mount where only the body says what is needed. A stranger has none.

@@ -63,5 +63,7 @@ export interface Outbox {
   onChange(listener: () => void): Cancel;
 }
 
+export const DEFAULT_OUTBOX_MIB = 256;
+
 /** The shared queue of EPCIS events on their way to the hub. */
 export const HUB_OUTBOX = "_hub";

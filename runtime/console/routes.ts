@@ -7,8 +7,7 @@ export function consoleRoutes(): Mount[] {
   const handle = async (request: Request) => (await import("./files.ts")).serveFile(request);
   const types = () => import("./actor-types.ts");
   return [
-    // The router drops one trailing slash. "/" would take every path that nothing else serves.
-    { prefix: "//", open: true, handle },
+    { prefix: "/", exact: true, open: true, handle },
     { prefix: "/console", open: true, handle },
     serveOperations("/api/actor-types", actorTypeOperations, {
       listActorTypes: async () => (await types()).typeNames(),

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { about, duration, integer, parsed, period, size } from "../../actors/kit/settings.ts";
+import { DEFAULT_OUTBOX_MIB } from "../../actors/kit/storage.ts";
 import { quote, ReadpointError } from "../../drivers/errors.ts";
 import { RESTARTS, STRATEGIES, SUPERVISOR_DEFAULTS, WORKER_DEFAULTS } from "../supervision/spec.ts";
 import { DEFAULT_HEAP, inMib, MIB } from "../workers/protocol.ts";
@@ -90,5 +91,5 @@ export const supervisorKeys = v.strictObject({
 });
 
 export const outboxSettings = v.strictObject({
-  limit: about("How much may wait on disk to be delivered.", v.optional(size, "256MiB")),
+  limit: about("How much may wait on disk to be delivered.", v.optional(size, `${DEFAULT_OUTBOX_MIB}MiB`)),
 });

@@ -41,10 +41,11 @@ export class Router {
 
   /** By whole segments: `/api/ale` does not take `/api/alert`. */
   find(request: Request): Mount | undefined {
-    const path = `${new URL(request.url).pathname}/`;
+    const path = `${new URL(request.url).pathname.replace(/\/$/, "")}/`;
     let longest: string | undefined;
-    for (const prefix of this.#mounts.keys()) {
-      if (prefix.length >= (longest?.length ?? 0) && path.startsWith(`${prefix}/`)) longest = prefix;
+    for (const [prefix, { exact }] of this.#mounts) {
+      const fits = exact ? path === `${prefix}/` : path.startsWith(`${prefix}/`);
+      if (fits && prefix.length >= (longest?.length ?? 0)) longest = prefix;
     }
     return longest === undefined ? undefined : this.#mounts.get(longest);
   }

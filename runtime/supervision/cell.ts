@@ -56,8 +56,6 @@ export class Cell {
   handover: Handover | undefined;
   /** Its definition may yet be rolled back, so an event that crashes it is kept for the one before. */
   onProbation = false;
-  /** Its next start follows an exit, not a revision. */
-  exited = false;
   restarts = 0;
   /** Set by `host.listenTo`, in place of the spec's `from`. */
   listensTo: readonly string[] | undefined;
@@ -69,6 +67,8 @@ export class Cell {
   /** The cause, fit to be shown. */
   #fault: string | undefined;
   #overflowing = false;
+  /** Its next start follows an exit, not a revision. */
+  #exited = false;
 
   constructor(spec: ChildSpec, parent: Cell | undefined, log: Log, heldMail: Table<WireEvent>) {
     this.spec = spec;
@@ -133,7 +133,7 @@ export class Cell {
   begin(life: Incarnation): void {
     this.life = life;
     this.receptive = true;
-    if (this.exited) this.restarts += 1;
+    if (this.#exited) this.restarts += 1;
     this.coverage = { since: life.clock.now(), until: Infinity };
     this.#overflowing = false;
   }
@@ -143,13 +143,25 @@ export class Cell {
     this.nursery = undefined;
     this.farState = undefined;
     this.opened = undefined;
-    this.exited = true;
+    this.#exited = true;
     this.receptive = false;
     this.coverage = undefined;
     this.#cause = undefined;
     this.#fault = undefined;
     this.answers.clear();
     this.mailbox.hold();
+  }
+
+  /** Its supervisor is about to be replaced. A worker that had ended for good stays so under the next. */
+  orphan(): void {
+    if (this.spec.role === "worker" && this.state === "stopped") this.rest = "stopped";
+    this.bond = undefined;
+  }
+
+  /** It was ended on purpose, so it starts again and that counts as no restart. */
+  discharge(): void {
+    this.#exited = false;
+    if (this.rest === "stopped") this.rest = undefined;
   }
 
   status(): ActorStatus {

@@ -95,11 +95,11 @@ async function dismiss(runtime: Runtime, names: string[], forGood: string[]): Pr
   const { wiring } = runtime;
   const all = cellsOfTree(runtime);
   const workers = all.filter(({ spec }) => spec.role === "worker");
-  for (const cell of workers) if (cell.state === "stopped") cell.rest = "stopped";
-  for (const cell of all) cell.bond = undefined;
+  // Children first, as a worker's state depends on its supervisor's.
+  for (const cell of all.toReversed()) cell.orphan();
   for (const cell of all.filter(({ spec }) => spec.role === "supervisor")) {
     cell.life?.kill();
-    cell.exited = false;
+    cell.discharge();
   }
 
   const leaving = workers.filter(({ name }) => names.includes(name));
@@ -111,8 +111,7 @@ async function dismiss(runtime: Runtime, names: string[], forGood: string[]): Pr
     const { life } = cell;
     await runtime.drain(cell);
     handovers.set(cell.name, life ? handoverOf(cell, life) : cell.handover);
-    cell.exited = false;
-    if (cell.rest === "stopped") cell.rest = undefined;
+    cell.discharge();
   };
   for (const depth of [...new Set(depths.values())].sort((a, b) => a - b)) {
     await Promise.all(leaving.filter((cell) => depths.get(cell) === depth).map(drain));

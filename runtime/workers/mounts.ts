@@ -3,7 +3,7 @@ import type { Callbacks } from "./inside/listeners.ts";
 import type { Peer } from "./peer.ts";
 
 /** A worker's mount. Its functions are numbers of listeners. */
-export interface FarMount extends Pick<Mount, "prefix" | "open" | "bodyLimit"> {
+export interface FarMount extends Pick<Mount, "prefix" | "exact" | "open" | "bodyLimit"> {
   /** By method. Access is judged before the worker could be asked. */
   roles: Record<string, Role> | undefined;
   /** Takes an exchange's number, a `PlainRequest` and the role, and returns a `PlainResponse`. */
@@ -34,7 +34,7 @@ export type WholeResponse = Omit<PlainResponse, "hasBody"> & { body: string };
 
 /** Serves a worker's mount from the main thread. A response is streamed no faster than its client reads. */
 export function nearMount(far: FarMount, worker: Peer<Callbacks>): Mount {
-  const { prefix, open, bodyLimit, roles } = far;
+  const { prefix, exact, open, bodyLimit, roles } = far;
   let lastExchange = 0;
 
   async function handle(request: Request, role?: Role): Promise<Response> {
@@ -69,7 +69,7 @@ export function nearMount(far: FarMount, worker: Peer<Callbacks>): Mount {
   };
 
   return {
-    ...{ prefix, open, bodyLimit, handle },
+    ...{ prefix, exact, open, bodyLimit, handle },
     role: roles && (({ method }) => roles[method] ?? "admin"),
     refusal: far.refusal === undefined ? undefined : wordedBy(far.refusal),
     describe: () => worker.request("invoke", far.describe) as Promise<Record<string, unknown>>,

@@ -112,7 +112,7 @@ test("the demo ends once the hub holds every tag that was sent", async (t) => {
 
 test("the very first request that a hub accepts finds its routes and its database ready", async (t) => {
   const listen = `127.0.0.1:${await freePort()}`;
-  readpoint(t, ["hub", "--listen", listen, "--broker", "127.0.0.1:0", "--data", scratch()]);
+  readpoint(t, ["hub", "--listen", listen, "--broker", `${await freePort()}`, "--data", scratch()]);
   const response = await until("the port to open", () => fetch(`http://${listen}/epcis/events`));
   assert.equal(response.status, 200);
 });

@@ -16,7 +16,8 @@ export function scratch() {
 }
 
 // Below the kernel's own range, so that no outgoing connection takes a port while its server is down.
-const FIRST_PORT = 10_000;
+// Above 10080, the last of the ports that `fetch` and browsers refuse.
+const FIRST_PORT = 10_100;
 const BLOCK = 50;
 let claims: Promise<number> | undefined;
 let used = 0;

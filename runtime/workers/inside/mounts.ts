@@ -25,7 +25,7 @@ function rolesByMethod(mount: Mount): Record<string, Role> | undefined {
 
 /** Has the main thread pass on the requests for a mount. */
 export function mountFar(bridge: Bridge<HostServices>, listeners: Listeners, mount: Mount): void {
-  const { prefix, open, bodyLimit } = mount;
+  const { prefix, exact, open, bodyLimit } = mount;
   const roles = rolesByMethod(mount);
   const exchanges = new Map<number, Exchange>();
 
@@ -77,7 +77,7 @@ export function mountFar(bridge: Bridge<HostServices>, listeners: Listeners, mou
   }
 
   bridge.ask("mount", {
-    ...{ prefix, open, bodyLimit, roles },
+    ...{ prefix, exact, open, bodyLimit, roles },
     begin: listeners.add(begin),
     pull: listeners.add(pull),
     abandon: listeners.add(abandon),

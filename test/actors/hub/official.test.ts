@@ -8,7 +8,7 @@ import Ajv from "ajv";
 import addFormats from "ajv-formats";
 import { startHub } from "../../../runtime/hub/hub.ts";
 import { needs, vector } from "../../support/needs.ts";
-import { scratch } from "../../support/scratch.ts";
+import { freePort, scratch } from "../../support/scratch.ts";
 import { clientOf, documentOf, eventsIn } from "./rest.ts";
 import { item, officialSchema } from "./support.ts";
 
@@ -16,7 +16,7 @@ const official = (...path) => vector("gs1", "epcis-2.0", ...path);
 
 async function hubOn(t) {
   const log = { debug() {}, info() {}, warn() {}, error: console.error };
-  const hub = await startHub({ listen: "127.0.0.1:0", broker: "127.0.0.1:0", data: scratch(), log });
+  const hub = await startHub({ listen: "127.0.0.1:0", broker: `${await freePort()}`, data: scratch(), log });
   t.after(() => hub.stop());
   return { url: hub.url, ...clientOf(fetch, `${hub.url}/epcis/`) };
 }

@@ -161,6 +161,12 @@ test("a module has the whole host", async (t) => {
     assert.deepEqual([status, body], [413, "too much"]);
   });
 
+  await t.test("an exact mount leaves the paths below it alone", async () => {
+    await inside((host) => host.mount({ prefix: "/only", exact: true, handle: () => new Response("here") }));
+    assert.equal((await ask("/only")).body, "here");
+    assert.equal((await ask("/only/below")).status, 404);
+  });
+
   await t.test("it sees the other actors, calls them and shares their clock and prefix index", async () => {
     r.hosts.door.answer({ name: "refuse" }, () => Promise.reject(new ReadpointError("device", "No.")));
     r.hosts.door.cover({ since: 5, until: Infinity });

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { WebSocket } from "ws";
 import { startHub } from "../../../../runtime/hub/hub.ts";
 import { databaseUrl } from "../../../support/databases.ts";
-import { scratch } from "../../../support/scratch.ts";
+import { freePort, scratch } from "../../../support/scratch.ts";
 import { clientOf, documentOf, eventsIn } from "../rest.ts";
 import { item, sighting } from "../support.ts";
 
@@ -43,7 +43,7 @@ export async function openHub(t, yaml = "", { data = scratch(), shared = data } 
   const hub = await startHub({
     config: configFile(yaml),
     listen: "127.0.0.1:0",
-    broker: "127.0.0.1:0",
+    broker: `${await freePort()}`,
     data,
     db,
     log: quiet,
