@@ -10,11 +10,14 @@ const SETTLED_MS = 2000;
 /** Node ships these compiled, and V8 turns that code down once one of its flags has changed. */
 const BUILT_INS = [
   "assert",
+  "cluster",
   "dns",
   "fs/promises",
   "http",
+  "perf_hooks",
   "timers/promises",
   "tls",
+  "tty",
   "worker_threads",
   "zlib",
 ];
