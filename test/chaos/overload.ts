@@ -110,7 +110,7 @@ export async function bear(t, load, isEnough) {
     slowestAnswer(pid, overMqtt, watch.signal),
   ]);
 
-  const counted = () => total("reads") + total("readsShed");
+  const counted = () => total("readsOut") + total("readsShed");
   // The backlog in the sockets takes as long as it takes. Only a count that stands still ends the wait.
   for (let grew = true; grew && counted() < tally.sent; ) {
     const before = counted();
