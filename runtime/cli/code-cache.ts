@@ -1,9 +1,10 @@
 // Keeps V8's compiled code of a script on disk. It only saves time, so no failure here is ever an error.
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { Script } from "node:vm";
+import { readIntoPages } from "./pages.ts";
 
 const SEAL_BYTES = 32;
 
@@ -15,7 +16,7 @@ export interface Compiled {
 
 /** The script must be ASCII. */
 export function compileWithCache(filename: string, env = process.env): Compiled {
-  const bytes = readFileSync(filename);
+  const bytes = readIntoPages(filename);
   const file = cacheFile(env);
   const identity = createHash("sha256").update(`${process.version} ${process.arch} `).update(bytes);
   // V8 checks neither the script's text nor its own data, and would crash on a file that a power cut damaged.
@@ -42,7 +43,7 @@ function load(file: string, sealOf: (code: Buffer) => Buffer): Buffer | undefine
     // It will be run, so nobody else may have written it.
     const { uid, mode } = statSync(file);
     if (uid !== process.getuid?.() || mode & 0o022) return undefined;
-    const stored = readFileSync(file);
+    const stored = readIntoPages(file);
     const code = stored.subarray(SEAL_BYTES);
     return sealOf(code).equals(stored.subarray(0, SEAL_BYTES)) ? code : undefined;
   } catch {

@@ -1,5 +1,5 @@
 // CPU, memory and disk writes under the dock load, beside the floor and Node-RED.
-import { floor, gateway } from "../rig/contenders.ts";
+import { floor, gateway, gatewayFirstRun } from "../rig/contenders.ts";
 import { DOCK } from "../rig/load.ts";
 import { nodeRedBatched, nodeRedPerRead } from "../rig/node-red.ts";
 import { tenths, whole } from "../rig/table.ts";
@@ -12,11 +12,17 @@ export default async function dock(bench) {
     measured: `${tenths(cpu)} µs, ${tenths(cpu / bare.cpu)} times the floor`,
     met: cpu <= 3 * bare.cpu,
   });
-  bench.judge("Peak RSS", {
-    target: "at most the floor plus 35 MiB",
-    measured: `${tenths(rss)} MiB, the floor plus ${tenths(rss - bare.rss)}`,
-    met: rss <= bare.rss + 35,
-  });
+  const first = await bench.cost("dock", gatewayFirstRun, DOCK);
+  for (const [figure, peak] of [
+    ["Peak RSS", rss],
+    ["Peak RSS, in the first run", first.rss],
+  ]) {
+    bench.judge(figure, {
+      target: "at most the floor plus 35 MiB",
+      measured: `${tenths(peak)} MiB, the floor plus ${tenths(peak - bare.rss)}`,
+      met: peak <= bare.rss + 35,
+    });
+  }
   bench.judge("Disk writes while the same tags stay in view", {
     target: "none",
     measured: `${whole(written.bytes)} bytes, ${written.files} files changed`,

@@ -1,9 +1,7 @@
 // From starting the process until the first arrival has left it by a socket.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { scratch } from "../../support/scratch.ts";
 import { until } from "../../support/wait.ts";
-import { gateway } from "../rig/contenders.ts";
+import { gateway, untilCompiled } from "../rig/contenders.ts";
 import { arrivalSink, DOCK, startLoad } from "../rig/load.ts";
 import { percentile } from "../rig/meter.ts";
 import { nodeRedBatched } from "../rig/node-red.ts";
@@ -22,7 +20,7 @@ function timeToFirstRead(contender, cache) {
     const began = performance.now();
     subject.start();
     await until(`the first read of ${contender.name}`, () => sink.arrivals.size > 0, 120_000);
-    if (cache) await until("the compiled code", () => existsSync(join(cache, "readpoint/gateway.code")));
+    if (cache) await untilCompiled(cache);
     return Math.min(...sink.arrivals.values()) - began;
   });
 }
@@ -39,7 +37,7 @@ export default async function start(bench) {
   const theirs = percentile(times.theirs, 50);
   for (const [figure, all] of [
     ["Start to first read", times.later],
-    ["The same, once after an install or upgrade", times.first],
+    ["Start to first read, in the first run", times.first],
   ]) {
     const ours = percentile(all, 50);
     bench.judge(figure, {

@@ -1,13 +1,15 @@
 // What is measured. `prepare` writes what a contender needs, and gives the means to start it and ask it.
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readpoint, start } from "../../support/processes.ts";
 import { freePort, scratch } from "../../support/scratch.ts";
 import { hub as startHub } from "../../support/services.ts";
-import { llrpReader, plainReader } from "./load.ts";
+import { until } from "../../support/wait.ts";
+import { DOCK, llrpReader, plainReader, startLoad } from "./load.ts";
+import { scoped } from "./scope.ts";
 
 export const floor = {
   name: "Floor",
@@ -50,6 +52,24 @@ ${sink ? `  out: { type: connector.socket, from: [changes], at: "tcp://127.0.0.1
 `;
 }
 
+export const untilCompiled = (cache) =>
+  until("the compiled code", () => existsSync(join(cache, "readpoint/gateway.code")));
+
+let used: Promise<string> | undefined;
+
+/** A cache folder as a gateway's first run leaves it. */
+function usedCache() {
+  used ??= scoped(async (t) => {
+    const [cache, readers] = [scratch(), [await llrpReader(t)]];
+    const subject = await gateway.prepare(t, { readers, lostAfter: 2000, cache });
+    startLoad(t, readers, DOCK);
+    subject.start();
+    await untilCompiled(cache);
+    return cache;
+  });
+  return used;
+}
+
 export const gateway = {
   name: "readpoint",
   reader: llrpReader,
@@ -59,7 +79,7 @@ export const gateway = {
     const [folder, port] = [scratch(), await freePort()];
     const file = join(folder, "tree.yaml");
     writeFileSync(file, treeOf({ broker: hub?.broker, port, ...options }));
-    const env = { ...process.env, XDG_CACHE_HOME: options.cache ?? scratch() };
+    const env = { ...process.env, XDG_CACHE_HOME: options.cache ?? (await usedCache()) };
     const actor = async (name) => (await fetch(`http://127.0.0.1:${port}/api/actors/${name}`)).json();
     return {
       hub,
@@ -72,4 +92,11 @@ export const gateway = {
       },
     };
   },
+};
+
+/** After an install or upgrade, it also compiles its code and stores the result. */
+export const gatewayFirstRun = {
+  ...gateway,
+  name: "readpoint, first run",
+  prepare: (t, options) => gateway.prepare(t, { ...options, cache: scratch() }),
 };
