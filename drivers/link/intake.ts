@@ -44,10 +44,10 @@ export function accepted(socket: Socket): Intake {
 const landing = Buffer.allocUnsafeSlow(2 * LARGE_CHUNK_BYTES);
 /** They are all read in one round, so any number of them cost one wake-up. */
 const resting = new Set<Dialled>();
-let isRoundDue = false;
+let nextRound: NodeJS.Timeout | undefined;
 
 function readRound(): void {
-  isRoundDue = false;
+  nextRound = undefined;
   for (const intake of resting) intake.collect();
 }
 
@@ -85,12 +85,14 @@ export class Dialled implements Intake {
       resting.add(this);
     }
     this.#restsOn = true;
-    if (!isRoundDue) setTimeout(readRound, REST_MS);
-    isRoundDue = true;
+    nextRound ??= setTimeout(readRound, REST_MS);
   }
 
   endRest(): void {
     if (resting.delete(this)) this.socket.resume();
+    if (resting.size > 0) return;
+    clearTimeout(nextRound);
+    nextRound = undefined;
   }
 
   /** Takes what has gathered. The rest is over, unless whoever gets it asks for another. */

@@ -22,7 +22,10 @@ export function socketLink(intake: Intake, name: string, signal: AbortSignal): L
         intake.endRest?.();
         socket.write(bytes);
       },
-      release: () => socket.destroy(),
+      release() {
+        socket.destroy();
+        intake.endRest?.();
+      },
     },
     signal,
   );

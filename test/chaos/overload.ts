@@ -93,7 +93,8 @@ export async function bear(t, load, isEnough) {
   await Promise.all(readers.map((reader) => reader.whenReading()));
 
   let actors = [];
-  const total = (counter) => actors.reduce((sum, { counters }) => sum + (counters?.[counter] ?? 0), 0);
+  const total = (counter, among = actors) =>
+    among.reduce((sum, { counters }) => sum + (counters?.[counter] ?? 0), 0);
   const [watch, began] = [new AbortController(), performance.now()];
   t.after(() => watch.abort());
   async function overHttp() {
@@ -110,7 +111,8 @@ export async function bear(t, load, isEnough) {
     slowestAnswer(pid, overMqtt, watch.signal),
   ]);
 
-  const counted = () => total("readsOut") + total("readsShed");
+  const doors = () => actors.filter(({ type }) => type === "reader.llrp");
+  const counted = () => total("readsOut", doors()) + total("readsShed");
   // The backlog in the sockets takes as long as it takes. Only a count that stands still ends the wait.
   for (let grew = true; grew && counted() < tally.sent; ) {
     const before = counted();

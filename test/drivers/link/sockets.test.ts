@@ -75,6 +75,24 @@ test("a resting link loses and reorders nothing, in small writes or in a flood, 
   assert.ok(Buffer.concat(heard).equals(Buffer.concat(pieces)));
 });
 
+test("the answer to a request does not wait for a rest to end", { timeout: 10_000 }, async (t) => {
+  t.mock.timers.enable({ apis: ["setTimeout"] });
+  const { far, link, heard } = await restingLink(t);
+  far.on("data", () => far.write("answer"));
+  link.write(Buffer.from("request"));
+  while (heard.length === 0 && !t.signal.aborted) await nextTurn();
+  link.close();
+  assert.equal(String(Buffer.concat(heard)), "answer");
+});
+
+test("the last resting link to close leaves no timer behind", async (t) => {
+  const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === "Timeout").length;
+  const { link } = await restingLink(t);
+  const whileResting = timers();
+  link.close();
+  assert.equal(timers(), whileResting - 1);
+});
+
 test("a resting link notices a reset", async (t) => {
   const { far, link } = await restingLink(t);
   far.resetAndDestroy();

@@ -15,9 +15,10 @@ const onLinux = { skip: !existsSync("/proc/self/fd") && "it counts descriptors i
 
 test("1,000 crashes of a reader leak no descriptor or timer", onLinux, async (t) => {
   const r = await rig(t, { clock: systemClock });
+  const timersBefore = timers();
   const shim = await startLlrpShim({ tags: ["3074257BF7194E4000000005"] });
   t.after(() => shim.close());
-  const before = { descriptors: descriptors(), timers: timers() };
+  const descriptorsBefore = descriptors();
 
   const settings = v.parse(llrp.settings, { at: shim.at, retryMin: "1ms" });
   const door = worker({ name: "door", type: "reader.llrp", definition: llrp, settings });
@@ -35,8 +36,10 @@ test("1,000 crashes of a reader leak no descriptor or timer", onLinux, async (t)
 
   // The stop only ends the last incarnation: what an earlier one leaked would still be there.
   await r.runtime.stop();
-  await until("descriptors to close", () => descriptors() <= before.descriptors);
+  await until("descriptors to close", () => descriptors() <= descriptorsBefore);
+  // It has timers of its own, until it notices the last hang-up.
+  await shim.close();
   // Out of the callback of the wait's own timer, which counts as active until it returns.
   await new Promise(setImmediate);
-  assert.equal(timers(), before.timers);
+  assert.equal(timers(), timersBefore);
 });
