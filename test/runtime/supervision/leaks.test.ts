@@ -39,7 +39,8 @@ test("1,000 crashes of a reader leak no descriptor or timer", onLinux, async (t)
   await until("descriptors to close", () => descriptors() <= descriptorsBefore);
   // It has timers of its own, until it notices the last hang-up.
   await shim.close();
-  // Out of the callback of the wait's own timer, which counts as active until it returns.
+  // A whole turn of the event loop, as sockets report their closing in its last phase.
+  await new Promise(setImmediate);
   await new Promise(setImmediate);
   assert.equal(timers(), timersBefore);
 });
