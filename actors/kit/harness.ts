@@ -183,6 +183,9 @@ export class Harness {
 
   #host(life: Incarnation): Host {
     const { folder = ".", mqtt, openLink = lacking("links") } = this.#options;
+    const count = (counter: string, by = 1): void => {
+      this.counters[counter] = (this.counters[counter] ?? 0) + by;
+    };
     const logAt = (level: LogLevel) => (message: string) => void this.logs.push({ level, message });
     return {
       name: this.name,
@@ -195,12 +198,10 @@ export class Harness {
         const stamped = stamp(event, this.name, this.clock.wall());
         this.emitted.push(stamped);
         const reads = countReads(stamped);
-        if (reads > 0) this.counters.readsOut = (this.counters.readsOut ?? 0) + reads;
+        if (reads > 0) count("readsOut", reads);
       },
       guard: (callback) => life.guard(callback),
-      count: (counter, by = 1) => {
-        this.counters[counter] = (this.counters[counter] ?? 0) + by;
-      },
+      count,
       gauge: (name, value) => {
         this.gauges[name] = value;
       },

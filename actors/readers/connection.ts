@@ -49,6 +49,7 @@ export class Connection {
   #link: Link | undefined;
   #open = true;
   #cancelSettling: Cancel | undefined;
+  /** A chunk's reads arm no timer, as its end may send them at once. */
   #isAmidChunk = false;
   #lastBatchAt = Number.NEGATIVE_INFINITY;
   #noiseInARow = 0;

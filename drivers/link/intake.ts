@@ -99,6 +99,7 @@ export class Dialled implements Intake {
   collect(): void {
     this.#restsOn = false;
     const length = readNow(this.socket);
+    // It has more to give, so `yieldAfter` takes over and resumes it in its turn.
     if (length >= LARGE_CHUNK_BYTES) resting.delete(this);
     if (length > 0) this.#take(length);
     if (!this.#restsOn) this.endRest();

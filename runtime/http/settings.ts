@@ -14,8 +14,9 @@ LOOPBACK.addSubnet("127.0.0.0", 8);
 LOOPBACK.addAddress("::1", "ipv6");
 
 export function isLoopback(host: string): boolean {
-  if (!isIP(host)) return host.toLowerCase() === "localhost";
-  return LOOPBACK.check(host, host.includes(":") ? "ipv6" : "ipv4");
+  const version = isIP(host);
+  if (version === 0) return host.toLowerCase() === "localhost";
+  return LOOPBACK.check(host, version === 6 ? "ipv6" : "ipv4");
 }
 
 export function parseListen(text: string): ListenAddress {
